@@ -1,0 +1,32 @@
+"""What kind of input is this, and what is in it?"""
+
+import importlib
+import importlib.util
+
+from core.errors import InputError, quote
+from core.inputs.files import InputFile
+from core.inputs.reading import Reading, auditing
+from core.inputs.text import head
+
+# The modules of `core.inputs` that read a kind of input; the ones with the most telling columns come first.
+KINDS = ("drive_stats", "telemetry", "block", "access")
+
+
+def inspect(source: InputFile) -> Reading:
+    """Read `source` as the first kind that recognises one of its first files. Doubts become warnings."""
+    readers = [
+        importlib.import_module(f"core.inputs.{kind}")
+        for kind in KINDS
+        if importlib.util.find_spec(f"core.inputs.{kind}")
+    ]
+    for path in source.files[:5]:
+        for reader in readers:
+            if reader.recognises(path):
+                with auditing(inspecting=True):
+                    reading: Reading = reader.inspect(source)
+                return reading
+    start = next((line for line in head(source.files[0]) if line.strip()), None)
+    raise InputError(
+        f"{source} is not a block trace, an access log, telemetry or drive statistics in a known format. "
+        + (f"It starts with {quote(start)}." if start else "It is empty, or lacks the columns of each.")
+    )

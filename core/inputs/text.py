@@ -1,0 +1,135 @@
+"""Any text file as clean UTF-8 with `\\n` line ends, whatever its compression and encoding."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import zlib
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from core.errors import InputError
+
+BLOCK_BYTES = 1 << 23
+_HEAD_BYTES = 1 << 16
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    b"PAR1": "a Parquet file, where text is needed",
+}
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("windows_1252", _as_windows_1252)
+
+
+def blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[bytes]:
+    """The text in pieces of about `size` bytes, each of whole lines. Bytes that are no UTF-8 are Windows-1252."""
+    rest = b""
+    for piece in _decoded(path, size):
+        rest += piece
+        if len(rest) > 8 * BLOCK_BYTES:
+            raise InputError(f"{path} has a line of over {8 * BLOCK_BYTES >> 20} MiB: it is no table or log.")
+        end = max(rest.rfind(b"\n"), rest.rfind(b"\r", 0, -1)) + 1  # a last \r may be half of \r\n
+        if end:
+            yield _unix_lines(rest[:end])
+            rest = rest[end:]
+    if rest := rest.rstrip(b"\x1a"):  # the end-of-file mark of DOS
+        yield _unix_lines(rest).removesuffix(b"\n") + b"\n"
+
+
+def read_text(path: Path, most_bytes: int) -> str:
+    """All of a small file."""
+    content = b""
+    for block in blocks(path):
+        content += block
+        if len(content) > most_bytes:
+            raise InputError(f"{path} is larger than the limit of {most_bytes >> 20} MiB for such a file.")
+    return content.decode()
+
+
+def head(path: Path) -> list[str]:
+    """The first lines, some 64 KiB of them, to tell a format by. A Parquet file has none."""
+    if is_parquet(path):
+        return []
+    with closing(iter(blocks(path, _HEAD_BYTES))) as pieces:  # type: ignore[type-var]
+        return next(pieces, b"").decode().split("\n")[:-1]
+
+
+def is_parquet(path: Path) -> bool:
+    return _magic(path).startswith(b"PAR1")
+
+
+def _unix_lines(block: bytes) -> bytes:
+    if b"\r" not in block:
+        return block
+    return block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+
+
+def _magic(path: Path) -> bytes:
+    try:
+        with path.open("rb") as handle:
+            return handle.read(10)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}.") from None
+
+
+def _open(path: Path) -> Any:
+    magic = _magic(path)
+    if magic.startswith(b"\x1f\x8b"):
+        return gzip.open(path)
+    if magic.startswith(b"BZh") and magic[4:] == b"1AY&SY":
+        return bz2.open(path)
+    if magic.startswith(b"\xfd7zXZ"):
+        return lzma.open(path)
+    if magic.startswith(b"\x28\xb5\x2f\xfd"):
+        import pyarrow as pa
+
+        return pa.input_stream(str(path), compression="zstd")
+    return path.open("rb")
+
+
+def _decoded(path: Path, size: int) -> Iterator[bytes]:
+    try:
+        with _open(path) as handle:
+            piece = handle.read(size)
+            encoding = _encoding(piece, path)
+            decoder = codecs.getincrementaldecoder(encoding)(
+                "windows_1252" if encoding == "utf-8" else "replace"
+            )
+            while piece:
+                plain = encoding == "utf-8" and piece.isascii() and not decoder.getstate()[0]
+                # A byte-order mark can stand anywhere in files that were joined.
+                yield piece if plain else decoder.decode(piece).replace("\ufeff", "").encode()
+                piece = handle.read(size)
+            yield decoder.decode(b"", final=True).encode()
+    except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+        raise InputError(f"cannot read {path}, which is damaged or cut short: {error}") from None
+
+
+def _encoding(start: bytes, path: Path) -> str:
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    for magic, what in _NOT_TEXT.items():
+        if start.startswith(magic):
+            raise InputError(f"{path} is {what}.")
+    sample = start[:2048]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 50:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if sum(byte < 9 for byte in sample) > len(sample) / 50:
+        raise InputError(f"{path} is not a text file. Unpack an archive; convert a binary trace to text.")
+    return "utf-8"

@@ -1,0 +1,132 @@
+"""How a study tells its results: findings and plots, as data. The platform prints and draws them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal, Protocol
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MOST_SERIES = 8
+
+
+class Results(Protocol):
+    """The trials of a sweep that ended `ok`; there is at least one, and there may be millions."""
+
+    @property
+    def varied(self) -> tuple[str, ...]:
+        """The parameters that differ between trials, except `seed`."""
+
+    @property
+    def count(self) -> int:
+        """How many trials there are."""
+
+    def trials(self, *columns: str) -> pd.DataFrame:
+        """One row a trial, in the order of the grid: the varied parameters and `columns`."""
+
+    def designs(self, *columns: str) -> pd.DataFrame:
+        """As `trials`, with one row for all seeds: the mean of a number or flag, the commonest of a text."""
+
+    def table(self, name: str, trial_id: str | None = None) -> pd.DataFrame:
+        """A detail table, of one trial or of all. Empty if there are no such rows."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A sentence, a few rows that bear it out, and what to keep in mind when reading them."""
+
+    title: str
+    rows: pd.DataFrame | None = None
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Series:
+    """One line, cloud of points or set of bars; a `backdrop` is grey points. `x` may hold text."""
+
+    label: str
+    x: Any
+    y: Any
+    style: Literal["line", "dashed", "steps", "points", "backdrop", "bars"] = "line"
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`x` and `y` are column names, which get their units, or labels. Axes that span decades become log."""
+
+    title: str
+    x: str
+    y: str
+    series: Sequence[Series]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Heatmap:
+    """`cells` has the values of `y` as its index and those of `x` as its columns."""
+
+    title: str
+    x: str
+    y: str
+    value: str
+    cells: pd.DataFrame
+    caption: str = ""
+
+
+Plot = Chart | Heatmap
+
+
+def curves(results: Results, title: str, x: str, y: str, by: Sequence[str] = ()) -> Chart | None:
+    """The metric `y` against the parameter `x`, a series for each value of `by`; None if `x` does not vary."""
+    if x not in results.varied:
+        return None
+    by = [name for name in by if name in results.varied and name != x]
+    rows = results.designs(y).dropna(subset=[y])
+    if rows.empty:
+        return None
+    section, caption = _section(rows, [name for name in results.varied if name not in (x, *by)])
+    style: Literal["line", "points", "bars"] = "line" if rows[x].dtype.kind in "iuf" else "bars"
+    if section[x].nunique(dropna=False) < 2:  # zipped or sampled: nothing can be held still
+        section, caption, style = rows, "Every design; other parameters vary too.", "points"
+    groups = list(section.groupby(by, sort=False, dropna=False, observed=True)) if by else [((), section)]
+    if len(groups) > MOST_SERIES:
+        caption += f" {MOST_SERIES} of {len(groups)} series."
+        groups = [groups[i * (len(groups) - 1) // (MOST_SERIES - 1)] for i in range(MOST_SERIES)]
+    series = []
+    for key, group in groups:
+        ordered = group.sort_values(x) if style == "line" else group
+        series.append(Series(setting(by, key), ordered[x].to_numpy(), ordered[y].to_numpy(), style))
+    return Chart(title, x, y, series, caption.strip())
+
+
+def heatmap(results: Results, title: str, x: str, y: str, value: str) -> Heatmap | None:
+    """The metric `value` over two parameters; None unless both vary, and on a grid."""
+    if not {x, y} <= set(results.varied):
+        return None
+    rows = results.designs(value).dropna(subset=[value, x, y])
+    if rows.empty:
+        return None
+    section, caption = _section(rows, [name for name in results.varied if name not in (x, y)])
+    across, down = section[x].nunique(), section[y].nunique()
+    if min(across, down) < 2 or across * down > 4 * len(section):
+        return None
+    return Heatmap(title, x, y, value, section.pivot(index=y, columns=x, values=value), caption)
+
+
+def setting(names: Sequence[str], values: Sequence[Any]) -> str:
+    """`disks=24, code=8+3`."""
+    texts = ("none" if v is None or v != v else f"{v:g}" if isinstance(v, float) else v for v in values)
+    return ", ".join(f"{name}={text}" for name, text in zip(names, texts, strict=True))
+
+
+def _section(rows: pd.DataFrame, held: list[str]) -> tuple[pd.DataFrame, str]:
+    """Hold the other parameters at the middle one of their best-filled settings."""
+    if not held:
+        return rows, ""
+    group = rows.groupby(held, sort=False, dropna=False, observed=True).ngroup()
+    sizes = group.value_counts().sort_index()
+    fullest = sizes.index[sizes == sizes.max()]
+    section = rows[group == fullest[len(fullest) // 2]]
+    return section, f"At {setting(held, [section[name].iloc[0] for name in held])}."
