@@ -1,0 +1,21 @@
+"""Storage Sweeps from Python: `run` a sweep, `load` its results, take their `pareto` front."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from core.errors import InputError
+    from sweeps.api import load, pareto, run
+
+__all__ = ["InputError", "load", "pareto", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import late, so that the command starts quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module 'sweeps' has no attribute {name!r}")
+    return getattr(importlib.import_module("core.errors" if name == "InputError" else "sweeps.api"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,259 @@
+"""A result folder as its readers see it, while it is being written or afterwards. Columns are read on demand."""
+
+import copy
+import shlex
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from core.arrays import Flags
+from core.errors import InputError, listing, suggest
+from core.study import Study
+from sweeps.analysis.averages import average
+from sweeps.columns import conform, note
+from sweeps.config.overrides import as_typed
+from sweeps.ids import from_text, locate
+from sweeps.models import Model
+from sweeps.store.manifest import LATEST, NAME, Manifest
+from sweeps.store.table import StoredTable
+
+_ATTEMPTS = 5
+
+
+class StoredResults:
+    """The trials of the latest launch's grid, in its order; or `everything` in the folder.
+
+    This is the `core.views.Results` that studies get.
+    """
+
+    def __init__(self, folder: str | Path, everything: bool = False) -> None:
+        self.root = Path(folder).expanduser()
+        if self.root.name in ("trials", NAME) and (self.root.parent / NAME).is_file():
+            self.root = self.root.parent
+        manifest = Manifest.read(self.root)
+        if manifest is None or not manifest.launches or StoredTable(self.root, "trials").schema is None:
+            raise InputError(_why_no_sweep(self.root))
+        self.manifest, self.launch, self._everything = manifest, manifest.launches[-1], everything
+        self.schema: pa.Schema = StoredTable(self.root, "trials").schema
+        stored, self._files = self._read(["trial_id", "status"])
+        self._stored_ids = from_text(stored["trial_id"])
+        self._rows = np.arange(len(stored))
+        if not everything and (self.root / LATEST).is_file():
+            places = locate(np.load(self.root / LATEST), self._stored_ids)
+            self._rows = places[places >= 0]
+        self.waiting = 0 if everything else max(self.launch["trials"] - len(self._rows), 0)
+        self._columns = {"status": stored["status"].take(self._rows)}
+
+    def having(self, rows: Flags) -> "StoredResults":
+        """Only these of the trials, counted as in `arrow(..., only_ok=False)`."""
+        narrowed = copy.copy(self)
+        narrowed._rows = self._rows[rows]
+        narrowed._columns = {name: column.filter(rows) for name, column in self._columns.items()}
+        return narrowed
+
+    @property
+    def tally(self) -> dict[str, int]:
+        counts = {
+            entry["values"]: entry["counts"] for entry in self._columns["status"].value_counts().to_pylist()
+        }
+        return {status: counts.get(status, 0) for status in ("ok", "invalid", "error")}
+
+    @property
+    def count(self) -> int:
+        return self.tally["ok"]
+
+    @cached_property
+    def swept(self) -> tuple[str, ...]:
+        """The parameters that differ between trials, `seed` too."""
+        launches = self.manifest.launches if self._everything else [self.launch]
+        names = [name for launch in reversed(launches) for name in launch["varied"]]
+        fixed = [launch["fixed"] for launch in launches]
+        names += [
+            name for one in fixed for name in one if any(other.get(name) != one[name] for other in fixed)
+        ]
+        return tuple(name for name in dict.fromkeys(names) if name in self.schema.names)
+
+    @property
+    def varied(self) -> tuple[str, ...]:
+        return tuple(name for name in self.swept if name != "seed")
+
+    @property
+    def metrics(self) -> list[str]:
+        return [column.name for column in self.schema if note(column, "role") == "metric"]
+
+    @property
+    def headline(self) -> list[str]:
+        """The metrics to show by default."""
+        return self.filled(self.launch["headline"]) or self.filled(self.metrics[:8])
+
+    @cached_property
+    def _all_columns(self) -> dict[str, pa.Field]:
+        schemas = [*(StoredTable(self.root, name).schema or () for name in self.manifest.tables), self.schema]
+        return {column.name: column for schema in schemas for column in schema}
+
+    def column(self, name: str) -> pa.Field:
+        """A column of any table."""
+        return self._all_columns[name]
+
+    @property
+    def units(self) -> dict[str, str]:
+        return {
+            name: note(column, "unit")
+            for name, column in self._all_columns.items()
+            if note(column, "unit") != "code"
+        }
+
+    @cached_property
+    def study(self) -> Study | None:
+        """Only a shipped study is looked up: opening a folder never imports code that the folder names."""
+        model = Model(self.manifest.study, self.manifest.model)
+        try:
+            found = model.find() if model.shipped and model.target.endswith(".STUDY") else None
+        except InputError:
+            return None
+        return found if isinstance(found, Study) and found.version == self.manifest.model_version else None
+
+    def known(self, names: Iterable[str], option: str) -> list[str]:
+        """`names`, if all are columns."""
+        names = list(dict.fromkeys(names))
+        for name in names:
+            if name not in self.schema.names:
+                raise InputError(f"{option}: there is no column {name}. {suggest(name, self.schema.names)}")
+        return names
+
+    def filled(self, names: Iterable[str]) -> list[str]:
+        """Those of `names` that are columns with a value in some trial."""
+        table = self.arrow([name for name in names if name in self.schema.names])
+        return [name for name in table.column_names if table[name].null_count < len(table)]
+
+    def arrow(self, names: Sequence[str], only_ok: bool = True) -> pa.Table:
+        names = list(dict.fromkeys(names))
+        if unread := [name for name in names if name not in self._columns]:
+            try:
+                stored, rows = self._concatenated("trials", unread, self._files), pa.array(self._rows)
+            except FileNotFoundError:  # the writer has merged the files since
+                stored, _ = self._read(list({"trial_id", *unread}))
+                places = locate(self._stored_ids[self._rows], from_text(stored["trial_id"]))
+                rows = pa.array(places, mask=places < 0)
+            self._columns |= {name: stored[name].combine_chunks().take(rows) for name in unread}
+        table = pa.table({name: self._columns[name] for name in names})
+        everything_ok = self.count == len(self._rows)
+        return (
+            table.filter(pc.equal(self._columns["status"], "ok"))
+            if only_ok and names and not everything_ok
+            else table
+        )
+
+    def trials(self, *columns: str) -> pd.DataFrame:
+        names = list(dict.fromkeys([*self.varied, *columns]))
+        return to_frame(self.arrow(names)) if names else pd.DataFrame(index=range(self.count))
+
+    def designs(self, *columns: str) -> pd.DataFrame:
+        frame = self.trials(*columns)
+        return average(frame, self.varied, intervals=False) if "seed" in self.swept else frame
+
+    def table(self, name: str, trial_id: str | None = None) -> pd.DataFrame:
+        if name not in self.manifest.tables:
+            raise InputError(
+                f"{self.root} has no table {name}. {suggest(name, ['trials', *self.manifest.tables])}"
+            )
+        wanted = [trial_id] if trial_id else self.arrow(["trial_id"])["trial_id"].combine_chunks()
+        for _ in range(_ATTEMPTS):
+            files = [str(file) for file in StoredTable(self.root, name).files()]
+            try:
+                return (
+                    to_frame(pq.read_table(files, filters=pc.field("trial_id").isin(wanted)))
+                    if files
+                    else pd.DataFrame()
+                )
+            except FileNotFoundError:
+                continue
+        raise InputError(f"{self.root} keeps changing. Try again.")
+
+    def failures(self) -> pd.DataFrame:
+        """The trials that are not `ok`, grouped by their reason with its figures ignored."""
+        failed = self.having(pc.not_equal(self._columns["status"], "ok").to_numpy(zero_copy_only=False))
+        if not len(failed._rows):
+            return pd.DataFrame(columns=["status", "trials", "trial_id", "error"])
+        frame = to_frame(failed.arrow(["status", "error", "trial_id"], only_ok=False))
+        codes, reasons = pd.factorize(frame["error"].fillna(""))
+        frame["kind"] = pd.factorize(pd.Series(reasons).str.replace(r"-?\d[\d.,+%ex-]*", "", regex=True))[0][
+            codes
+        ]
+        groups = frame.groupby(["status", "kind"], sort=False).agg(
+            trials=("trial_id", "size"), trial_id=("trial_id", "first"), error=("error", "first")
+        )
+        return (
+            groups.reset_index()
+            .drop(columns="kind")
+            .sort_values(["status", "trials"], ascending=[True, False])
+        )
+
+    def require_ok(self) -> None:
+        if self.count:
+            return
+        failures = self.failures()
+        if failures.empty:
+            raise InputError(f"{self.root} has no finished trial yet. Resume it: {self.launch['command']}")
+        raise InputError(
+            f"no trial in {self.root} ended ok. The commonest reason: {failures['error'].iloc[0]}\n"
+            f"All reasons: sweeps show {shlex.quote(str(self.root))} --errors"
+        )
+
+    def repeat_command(self, trial: dict[str, Any]) -> str:
+        """The command that runs this one trial again, into a folder of its own."""
+        fitting = (
+            launch
+            for launch in reversed(self.manifest.launches)
+            if all(trial.get(name) == value for name, value in launch["fixed"].items())
+        )
+        launch = next(fitting, self.launch)
+        dropped = ("zip", "where", "sample")
+        kept = {k: v for k, v in launch["overrides"].items() if k not in dropped and not k.startswith("run.")}
+        pinned = {
+            name: as_typed(trial[name]) for name in launch["varied"] if launch["config"]["grid"].get(name)
+        }
+        cleared = {
+            key: "null" for key in dropped[1:] if launch["config"][key] and key not in launch["overrides"]
+        }
+        words = [f"{key}={value}" for key, value in (kept | pinned | cleared).items()]
+        folders = [word for folder in launch["config_dirs"] for word in ("--config-dir", folder)]
+        return shlex.join(["sweeps", "run", *folders, *words, f"run.out=results/trial-{trial['trial_id']}"])
+
+    def _read(self, names: list[str]) -> tuple[pa.Table, list[Path]]:
+        for _ in range(_ATTEMPTS):
+            files = StoredTable(self.root, "trials").files()
+            try:
+                return self._concatenated("trials", names, files), files
+            except FileNotFoundError:
+                continue
+        raise InputError(f"{self.root} keeps changing. Try again.")
+
+    def _concatenated(self, table: str, names: list[str], files: list[Path]) -> pa.Table:
+        schema = pa.schema([self.schema.field(name) for name in names])
+        pieces = [conform(piece, schema) for piece in StoredTable(self.root, table).read(names, files)]
+        return pa.concat_tables([schema.empty_table(), *pieces])
+
+
+def to_frame(table: pa.Table) -> pd.DataFrame:
+    """Flags with gaps become pandas' own, since plain objects would pass for text."""
+    gappy = any(pa.types.is_boolean(column.type) and column.null_count for column in table.columns)
+    frame: pd.DataFrame = table.to_pandas(types_mapper={pa.bool_(): pd.BooleanDtype()}.get if gappy else None)
+    return frame
+
+
+def _why_no_sweep(root: Path) -> str:
+    if not root.exists():
+        siblings = [str(path.parent) for path in root.parent.glob(f"*/{NAME}")]
+        return f"there is no folder {root}. {suggest(str(root), siblings) if siblings else ''}".rstrip()
+    below = sorted(str(path.parent) for path in root.glob(f"*/{NAME}")) if root.is_dir() else []
+    return f"{root} holds no sweep. " + (
+        f"These do: {listing(below)}." if below else "`sweeps run` makes one."
+    )

@@ -1,0 +1,80 @@
+"""What `import sweeps` offers."""
+
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from core.errors import InputError, InputWarning
+from core.fields import fields_of
+from sweeps.analysis.pareto import pareto
+from sweeps.analysis.results import StoredResults, to_frame
+from sweeps.config.recipe import Request
+from sweeps.config.settings import Settings
+from sweeps.progress import Progress
+from sweeps.sweep import Sweep
+
+__all__ = ["load", "pareto", "run"]
+
+
+def run(
+    study: str | Callable[..., Any] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    config_dir: str | Path | Sequence[str | Path] = (),
+    quiet: bool = False,
+    **values: Any,
+) -> pd.DataFrame:
+    """Run or resume a sweep, and return one row for each trial of its grid, in order.
+
+    Args:
+        study: a study's name, or an annotated function. Leave it out to give `experiment=` instead.
+        overrides: values whose keys are no Python names, such as `{"drive.price": [300, 400]}`.
+        config_dir: your own config folders.
+        quiet: print no progress.
+        values: a value, a list or range of values, or text as on the command line, for each parameter;
+            `experiment`, `zip`, `where` and `sample`; and the settings without their `run.`, such as `out`.
+
+    Raises:
+        InputError: for bad input, and if every trial is invalid. Trials that fail are rows, and a warning.
+    """
+    function = study if callable(study) else None
+    settings = fields_of(Settings).keys() - (fields_of(function).keys() if function else set())
+    given = {f"run.{key}" if key in settings else key: value for key, value in values.items()}
+    named = {"study": study} if isinstance(study, str) else {}
+    folders = [config_dir] if isinstance(config_dir, str | Path) else config_dir
+    request = Request({**named, **given, **(overrides or {})}, tuple(map(str, folders)), function)
+    sweep = Sweep(request, lambda message: warnings.warn(message, InputWarning, stacklevel=2))
+    sweep.run(Progress(quiet))
+    results = StoredResults(sweep.recipe.out)
+    if results.tally["invalid"] == len(sweep.grid):
+        raise InputError(f"every trial is invalid: {results.failures()['error'].iloc[0]}")
+    if failed := results.tally["error"]:
+        warnings.warn(
+            f"{failed:,} trials ended in error: {results.failures()['error'].iloc[0]}", stacklevel=2
+        )
+    if sweep.recipe.settings.report and results.count:
+        from sweeps.report.page import write_report
+
+        write_report(results, sweep.recipe.study)
+    return _trials(results)
+
+
+def load(folder: str | Path, table: str = "trials", *, latest: bool = False) -> pd.DataFrame:
+    """All trials in a result folder, or a detail table. With `latest`, only those of the latest launch's grid.
+
+    `frame.attrs["units"]` has the unit of each column that has one.
+    """
+    results = StoredResults(folder, everything=not latest)
+    return _trials(results) if table == "trials" else _with_units(results.table(table), results)
+
+
+def _trials(results: StoredResults) -> pd.DataFrame:
+    return _with_units(to_frame(results.arrow(results.schema.names, only_ok=False)), results)
+
+
+def _with_units(frame: pd.DataFrame, results: StoredResults) -> pd.DataFrame:
+    frame.attrs["units"] = {name: unit for name, unit in results.units.items() if unit and name in frame}
+    return frame

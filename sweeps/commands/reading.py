@@ -1,0 +1,144 @@
+"""`sweeps show`, `best` and `report`."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pyarrow.compute as pc
+
+from core.errors import InputError, quote
+from core.views import Finding
+from sweeps.analysis import queries
+from sweeps.analysis.answers import tally_line
+from sweeps.analysis.results import StoredResults
+from sweeps.analysis.sheets import print_csv, print_finding, print_json, shown_unit
+from sweeps.columns import note
+from sweeps.terminal import errors, number, print_table, say
+
+_TABLE_ROWS = 40
+
+
+def show_command(options: Namespace) -> int:
+    results = StoredResults(options.out, options.all or bool(options.trial))
+    if options.trial:
+        results = _one_trial(results, options.trial)
+    if options.table:
+        finding = _detail_table(results, options)
+    elif options.trial:
+        return _show_trial(results, options)
+    elif options.errors:
+        failures = results.failures()
+        finding = Finding(
+            "",
+            failures,
+            "Each row stands for a group: --trial ID has its example." if len(failures) else "None failed.",
+        )
+    else:
+        by = results.known(options.by, "--by") or None
+        metrics = _metrics(results, options) or (
+            results.headline[:2] if options.baseline else results.headline
+        )
+        sorted_by = [
+            key.removeprefix("-") for key in options.sort if key.removeprefix("-") in results.metrics
+        ]
+        finding = queries.show(results, [*metrics, *sorted_by], by, _where(options), options.baseline)
+    return _print(finding, results, options)
+
+
+def best_command(options: Namespace) -> int:
+    results = StoredResults(options.out, options.all)
+    goal = _goal(results, options)
+    if options.by:
+        goal = replace(goal, within=results.known(options.by, "--by"))
+    top = options.limit or queries.TOP_ROWS
+    finding = queries.best(results, goal, _where(options), _metrics(results, options), top)
+    if isinstance(finding, queries.Miss) and finding.rows is not None and (options.csv or options.json):
+        say(f"Nothing meets {_where(options)}. Leave out --csv or --json to see the nearest misses.", errors)
+        finding = replace(finding, rows=finding.rows.head(0))  # a script must not take a miss for an answer
+    return _print(finding, results, options)
+
+
+def report_command(options: Namespace) -> int:
+    from sweeps.report.page import write_report
+
+    results = StoredResults(options.out, options.all)
+    results.require_ok()
+    goal = _goal(results, options)
+    results.launch = results.launch | {"minimize": goal.minimize, "maximize": goal.maximize}
+    say(str(write_report(results, results.study)))
+    return 0
+
+
+def print_trial(results: StoredResults, names: Sequence[str]) -> None:
+    """The only trial of `results`, a value a line."""
+    rows = []
+    for name, value in results.arrow(names, only_ok=False).to_pylist()[0].items():
+        unit = results.units.get(name, "")
+        if value is not None:
+            rows.append(
+                (
+                    name,
+                    f"{number(value, unit)} {shown_unit(name, unit)}".rstrip(),
+                    note(results.schema.field(name), "help"),
+                )
+            )
+    helped = any(row[2] for row in rows) and max(len(row[1]) for row in rows) < 40
+    print_table([""] * (2 + helped), [row[: 2 + helped] for row in rows], wrap_last=True)
+
+
+def _goal(results: StoredResults, options: Namespace) -> queries.Goal:
+    if options.min or options.max:
+        return queries.Goal(results.known(options.min, "--min"), results.known(options.max, "--max"))
+    return queries.Goal.default(results)
+
+
+def _metrics(results: StoredResults, options: Namespace) -> list[str]:
+    return results.metrics if options.metrics == ["all"] else results.known(options.metrics, "--metrics")
+
+
+def _where(options: Namespace) -> str | None:
+    parts = options.where or []
+    return " and ".join(f"({part})" if len(parts) > 1 else part for part in parts) or None
+
+
+def _one_trial(results: StoredResults, prefix: str) -> StoredResults:
+    ids = results.arrow(["trial_id"], only_ok=False)["trial_id"]
+    matches = pc.starts_with(ids, prefix.lower()).to_numpy(zero_copy_only=False)
+    if matches.sum() != 1:
+        raise InputError(
+            f"--trial: {matches.sum() or 'no'} trial ids in {results.root} start with {quote(prefix)}."
+        )
+    return results.having(matches)
+
+
+def _show_trial(results: StoredResults, options: Namespace) -> int:
+    table = results.arrow(results.schema.names, only_ok=False)
+    trial = table.to_pylist()[0]
+    if options.json:
+        print_json(trial | {"command": results.repeat_command(trial)})
+    elif options.csv:
+        print_csv(table.to_pandas())
+    else:
+        print_trial(results, results.schema.names)
+        say(f"\nTo repeat it: {results.repeat_command(trial)}")
+    return 0
+
+
+def _detail_table(results: StoredResults, options: Namespace) -> Finding:
+    if options.by or options.metrics or options.baseline or options.errors:
+        raise InputError("--table goes with --trial, --where, --sort, --limit, --csv and --json only.")
+    return Finding("", queries.detail_rows(results, options.table, _where(options)))
+
+
+def _print(finding: Finding, results: StoredResults, options: Namespace) -> int:
+    assert finding.rows is not None
+    if options.limit is not None and options.limit < 1:
+        raise InputError("--limit must be at least 1.")
+    rows = queries.sort(finding.rows, options.sort) if options.sort else finding.rows
+    if options.csv or options.json:
+        (print_csv if options.csv else print_json)(rows.head(options.limit or len(rows)))
+        return 0
+    say(f"{results.root}, {tally_line(results)}.\n", style="dim")
+    advice = "Use --where, --sort, --limit or --csv."
+    print_finding(replace(finding, rows=rows), results.units, options.limit or _TABLE_ROWS, advice)
+    return 0

@@ -1,0 +1,133 @@
+"""`sweeps run` and `sweeps plan`."""
+
+import shlex
+from argparse import Namespace
+from typing import Any
+
+import yaml
+from rich.console import Console
+
+from core.errors import InputError
+from sweeps.columns import note
+from sweeps.config.overrides import Span, split_override
+from sweeps.config.recipe import Request
+from sweeps.grid.values import Values
+from sweeps.progress import Progress
+from sweeps.sweep import Sweep, Tally
+from sweeps.terminal import duration, errors, output, say, warn
+
+_SHOWN_VALUES = 10
+_SHOWN_FAILURES = 3
+
+
+def plan_command(options: Namespace) -> int:
+    sweep = Sweep(_request(options), warn)
+    _print_axes(sweep, output)
+    done = sweep.already_done()
+    say(f"{done:,} done, {len(sweep.grid) - done:,} to run.\n")
+    say(
+        yaml.safe_dump(
+            sweep.config(), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110
+        ).rstrip()
+    )
+    return 0
+
+
+def run_command(options: Namespace) -> int:
+    request = _request(options)
+    sweep = Sweep(request, warn)
+    _print_axes(sweep, errors)
+    try:
+        tally = sweep.run(Progress())
+    except KeyboardInterrupt:
+        again = Request({k: v for k, v in request.overrides.items() if k != "run.fresh"}, request.config_dirs)
+        say(
+            f"\nInterrupted. What was done is saved in {sweep.recipe.out}. To resume: {again.command}", errors
+        )
+        return 130
+    return _conclude(sweep, tally)
+
+
+def _request(options: Namespace) -> Request:
+    overrides: dict[str, Any] = dict(map(split_override, options.overrides))
+    flags = {"zip": options.zip and ";".join(options.zip), "where": options.where, "sample": options.sample}
+    if options.where and len(options.where) == 1:
+        flags["where"] = options.where[0]
+    return Request(
+        overrides | {key: value for key, value in flags.items() if value}, tuple(options.config_dir)
+    )
+
+
+def _print_axes(sweep: Sweep, console: Console) -> None:
+    """As they were understood, so that a value that was split or misread shows before the run."""
+    recipe, grid = sweep.recipe, sweep.grid
+    name = recipe.name + (f" (study {recipe.model.name})" if recipe.name != recipe.model.name else "")
+    say(f"{name}: {len(grid):,} trial{'s' * (len(grid) != 1)} into {recipe.out}", console, "bold")
+    lines = {}
+    for key in recipe.axes:
+        axis = grid.axes[key] if key in grid.axes else grid.parts[0].block.columns[key].values
+        lines[key] = str(axis) if isinstance(axis, Span) else _spelled(axis)
+    lines |= {
+        f"zip {number}".removesuffix(" 1"): ", ".join(names) for number, names in enumerate(grid.zips, 1)
+    }
+    lines |= {key: str(value) for key, value in (("where", recipe.where), ("sample", recipe.sample)) if value}
+    for key, line in lines.items():
+        say(f"  {key:<{max(map(len, lines))}}  {line}", console)
+
+
+def _spelled(values: Values) -> str:
+    unit = note(values.column, "unit")
+
+    def spell(cell: Any) -> str:
+        if isinstance(cell, float):
+            return f"{cell * 100:.6g}%" if unit == "fraction" else f"{cell:.10g}"
+        return "null" if cell is None else str(cell).lower() if isinstance(cell, bool) else str(cell)
+
+    many = len(values) > _SHOWN_VALUES
+    cells = [*map(spell, values.stored[: 4 if many else None].to_pylist())]
+    cells += ["...", spell(values.stored[-1].as_py())] * many
+    suffix = f" {unit}" if unit not in ("", "fraction", "code") else ""
+    return ", ".join(cells) + suffix + f" ({len(values):,} values)" * many
+
+
+def _conclude(sweep: Sweep, tally: Tally) -> int:
+    from sweeps.analysis.answers import answers, tally_line
+    from sweeps.analysis.results import StoredResults
+    from sweeps.analysis.sheets import print_finding
+    from sweeps.commands.reading import print_trial
+
+    results = StoredResults(sweep.recipe.out)
+    folder, failures = shlex.quote(str(results.root)), results.failures()
+    if results.tally["invalid"] == len(sweep.grid):
+        raise InputError(f"{'every trial is invalid: ' * (len(sweep.grid) > 1)}{failures['error'].iloc[0]}")
+    work = (
+        f"Ran {tally.ran:,} in {duration(tally.seconds)} ({tally.engine})."
+        if tally.ran
+        else "Nothing to run: all were done."
+    )
+    say(f"\n{tally_line(results)}. {work}")
+    for row in failures.head(_SHOWN_FAILURES).itertuples():
+        say(
+            f"  {row.trials:,} {row.status}{', such as' * (row.trials != 1)}: {row.error}",
+            style="red" if row.status == "error" else "dim",
+        )
+    if len(sweep.grid) == results.count == 1:
+        say()
+        print_trial(results, results.metrics)
+    for finding in answers(results, sweep.recipe.study) if results.count else ():
+        say()
+        print_finding(finding, results.units)
+    say()
+    if results.tally["error"]:
+        say(f"Failures: sweeps show {folder} --errors. Running again retries them.")
+    if results.count and sweep.recipe.settings.report:
+        from sweeps.report.page import write_report
+
+        say(f"Next: sweeps show {folder}, or sweeps best {folder}")
+        say(f"Report: {write_report(results, sweep.recipe.study)}")
+    elif results.count:
+        say(
+            f"Next: sweeps report {folder}"
+            + f", sweeps show {folder}, or sweeps best {folder}" * (results.count > 1)
+        )
+    return 1 if results.tally["error"] else 0

@@ -1,0 +1,145 @@
+"""Composition by Hydra, once for each combination of config groups.
+
+Hydra's global state is left alone, so this also works inside another Hydra application.
+"""
+
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, cast
+
+from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.core_plugins.file_config_source import FileConfigSource
+from hydra._internal.sources_registry import SourcesRegistry
+from hydra._internal.utils import create_config_search_path
+from hydra.errors import HydraException
+from hydra.plugins.config_source import ConfigResult, ConfigSource
+from hydra.types import RunMode
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from core.errors import InputError
+from core.inputs.text import read_text
+from core.inputs.yaml_files import MAX_BYTES, parse_yaml
+from sweeps.config.catalog import SHIPPED, SUFFIXES, Catalog
+
+WHOLE_GROUPS = ("study", "experiment")  # they set any key, and a sweep has one of each
+
+
+@dataclass(frozen=True)
+class Composed:
+    """`values` has its `${...}` unresolved. `choices` has the option of each config group."""
+
+    values: dict[str, Any]
+    choices: dict[str, str]
+
+
+class _TolerantSource(FileConfigSource):
+    """Hydra's view of a config folder, through the YAML reader that copes with how people save files."""
+
+    @staticmethod
+    def scheme() -> str:
+        return "sweeps"
+
+    def _file(self, config_path: str) -> Path | None:
+        stem = config_path.removesuffix(".yaml")
+        if stem == "config" and Path(self.path) != SHIPPED:  # another application's root config
+            return None
+        return next((file for end in SUFFIXES if (file := Path(self.path, stem + end)).is_file()), None)
+
+    def is_config(self, config_path: str) -> bool:
+        return self._file(config_path) is not None
+
+    def load_config(self, config_path: str) -> ConfigResult:
+        file = self._file(config_path)
+        assert file is not None
+        text = read_text(file, MAX_BYTES)
+        content, header = parse_yaml(text, str(file)), ConfigSource._get_header_dict(text[:512])
+        if file.parent.name in WHOLE_GROUPS:
+            header["package"] = header.get("package") or "_global_"
+        try:
+            return ConfigResult(self.provider, self.full_path(), OmegaConf.create(content), header)
+        except OmegaConfBaseException as error:
+            raise InputError(f"{file}: {error.full_key}: {str(error).splitlines()[0]}.") from None
+
+
+class Composer:
+    def __init__(self, catalog: Catalog) -> None:
+        self.catalog = catalog
+        search_path = create_config_search_path(None)
+        SourcesRegistry.instance().register(_TolerantSource)
+        for folder in [SHIPPED, *reversed(catalog.own)]:
+            search_path.prepend("sweeps", f"sweeps://{folder}")
+        self._loader = ConfigLoaderImpl(search_path)
+        self._composed: dict[tuple[str, ...], Composed] = {}
+
+    def compose(self, choices: Mapping[str, str]) -> Composed:
+        """The config with these options. A group that the study's defaults do not mention is added."""
+        whole = [self._override(group, choices[group]) for group in WHOLE_GROUPS if group in choices]
+        base = self._load(whole)
+        # An experiment may say `study: pool` or `drive: big` as plain keys, where Hydra wants `defaults:`.
+        plain = {
+            group: option
+            for group in self.catalog.groups
+            if isinstance(option := base.values.get(group), str) and option not in ("???", choices.get(group))
+        }
+        if "study" in plain and "study" not in choices:
+            return self.compose({**choices, "study": plain["study"]})
+        others = [
+            ("" if group in base.choices else "+") + self._override(group, option)
+            for group, option in {**plain, **choices}.items()
+            if (group not in WHOLE_GROUPS and option != base.choices.get(group, "")) or group in plain
+            if group not in WHOLE_GROUPS
+        ]
+        composed = self._load([*whole, *others])
+        values = {key: value for key, value in composed.values.items() if key not in WHOLE_GROUPS}
+        for group in self.catalog.groups:
+            if isinstance(values.get(group), str) and group in composed.choices:
+                values[group] = self._alone(group, composed.choices[group])
+        return Composed(values, {group: option for group, option in composed.choices.items() if option})
+
+    def _alone(self, group: str, option: str) -> Any:
+        return self._load(["+" + self._override(group, option)]).values.get(group)
+
+    def _override(self, group: str, option: str) -> str:
+        self.catalog.file(group, option)
+        return f"{group}='{option}'"
+
+    def _load(self, overrides: list[str]) -> Composed:
+        if tuple(overrides) not in self._composed:
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    config = self._loader.load_configuration(
+                        "config", overrides, RunMode.RUN, from_shell=False
+                    )
+            except (HydraException, OmegaConfBaseException, ValueError, TypeError, RecursionError) as error:
+                raise self._plain(error) from None
+            values = cast(dict[str, Any], OmegaConf.to_container(config))
+            known = values.pop("hydra")["runtime"]["choices"]
+            choices = {group: option for group, option in known.items() if not group.startswith("hydra")}
+            self._composed[tuple(overrides)] = Composed(values, choices)
+        return self._composed[tuple(overrides)]
+
+    def _plain(self, error: Exception) -> InputError:
+        if isinstance(error, InputError):
+            return error
+        missing = re.match(r"In '(.+?)': Could not find '([^/]+)/(.+?)'", str(error))
+        if missing and missing[2] in self.catalog.groups:
+            try:
+                self.catalog.file(missing[2], missing[3])
+            except InputError as unknown:
+                return InputError(f"in {missing[1]}: {unknown}")
+        return InputError("Hydra cannot compose the config: " + " ".join(str(error).split("\n\n")[0].split()))
+
+
+def resolve(text: str, values: Mapping[str, Any]) -> Any:
+    """The value of a text with `${...}` in it."""
+    try:
+        config = OmegaConf.create({**values, "_asked": [text]}, flags={"allow_objects": True})
+        return cast(list[Any], OmegaConf.to_container(config["_asked"], resolve=True, throw_on_missing=True))[
+            0
+        ]
+    except (OmegaConfBaseException, RecursionError) as error:
+        raise InputError(f"cannot resolve {text}: {str(error).splitlines()[0]}.") from None

@@ -1,0 +1,191 @@
+"""The loop that cuts trials into batches, keeps workers busy, and deals with batches that are lost."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pyarrow as pa
+
+from core.study import Study
+from sweeps.config.settings import Settings
+from sweeps.engine.backend import Backend, Held, Lost
+from sweeps.engine.packing import Packed, pack, unpack
+from sweeps.engine.preparations import Preparations
+from sweeps.engine.rows import Failure, Rows, tabulate
+from sweeps.engine.worker import Batch
+from sweeps.grid.grid import Trials
+from sweeps.interrupts import uninterrupted
+from sweeps.models import Model
+
+BATCH_SECONDS = 0.4
+DRIVER_SECONDS_A_BATCH = 0.005  # with many workers, batches grow so that the driver keeps up
+MAX_BATCH = 100_000
+RAY_START_SECONDS = 8.0
+LONE_ATTEMPTS = 3
+
+Sink = Callable[[Trials, pa.Table, Mapping[str, pa.Table]], None]
+
+
+@dataclass(frozen=True)
+class _Job:
+    """`losses` counts how often a process died with these trials in its batch; `lone_losses`, with one alone."""
+
+    trials: Trials
+    inputs: tuple[Held, ...]
+    losses: int = 0
+    lone_losses: int = 0
+
+
+class Dispatcher:
+    """`sink` gets each batch's rows, and `tick` is called about twice a second at the least.
+
+    With `upgrade`, the dispatcher moves to the backend that it returns once the work left is worth the start.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        study: Study,
+        settings: Settings,
+        preparations: Preparations,
+        sink: Sink,
+        tick: Callable[[], None],
+    ) -> None:
+        self._model, self._study, self._settings = model, study, settings
+        self._preparations, self._sink, self._tick = preparations, sink, tick
+        self._groups = deque(preparations.groups)
+        self._queue: deque[_Job] = deque()
+        self._flying: dict[Held, _Job] = {}
+        self._steps: list[Held] = []
+        self._unsent = sum(len(group.trials) for group in self._groups)
+        self._recent: deque[tuple[int, float]] = deque(maxlen=16)
+        self._guard_all = self._stopped = False
+        self._backend: Backend
+
+    def run(self, backend: Backend, upgrade: Callable[[], Backend] | None = None) -> None:
+        self._backend = backend
+        warm: tuple[float, int] | None = None
+        try:
+            while (self._unsent or self._flying) and not self._stopped:
+                while self._unsent and len(self._flying) < self._room() and not self._stopped:
+                    self._send()
+                self._collect([])
+                if upgrade and self._unsent > 1:
+                    # The first batch pays for imports and compilation, and says nothing about the others.
+                    warm = warm or (time.monotonic(), self._unsent)
+                    spent, done = time.monotonic() - warm[0], warm[1] - self._unsent
+                    if spent > BATCH_SECONDS and done > 0 and spent / done * self._unsent > RAY_START_SECONDS:
+                        self._backend, upgrade = upgrade(), None
+        finally:
+            self._backend.cancel([*self._flying, *self._steps])
+
+    def _room(self) -> int:
+        """More tasks than workers: none waits for the driver, and an autoscaler sees the demand."""
+        return 1 if self._backend.name == "inline" else max(2 * self._backend.workers, 4)
+
+    def _size(self, seconds: float) -> int:
+        if not self._recent:
+            return 1
+        count, spent = (sum(column) for column in zip(*self._recent, strict=True))
+        by_time = seconds * count / max(spent, 1e-6)
+        share_of_rest = math.ceil(self._unsent / self._room())  # so that all workers finish together
+        return max(1, min(int(by_time), 64 * count, share_of_rest, MAX_BATCH))
+
+    def _send(self) -> None:
+        if not self._queue:
+            group = self._groups.popleft()
+            inputs = tuple(
+                held for node in group.needs for held in self._preparations.take(node, self._submit_step)
+            )
+            self._queue.append(_Job(group.trials, inputs))
+        job = self._queue.popleft()
+        seconds = max(BATCH_SECONDS, DRIVER_SECONDS_A_BATCH * self._backend.workers)
+        size = self._size(seconds)
+        if size < len(job.trials):
+            self._queue.appendleft(replace(job, trials=job.trials[size:]))
+            job = replace(job, trials=job.trials[:size])
+        constants, varied = job.trials.block.arguments(self._study.parameter_fields, job.trials.points)
+        guarded = self._guard_all or job.losses > 0
+        settings = self._settings
+        batch = Batch(
+            len(job.trials), constants, varied, 2 * seconds, settings.timeout, guarded, settings.fail_fast
+        )
+        self._unsent -= len(job.trials)
+        self._flying[self._backend.submit("run_batch", self._addressed(batch), job.inputs)] = job
+
+    def _addressed(self, content: Any) -> Packed:
+        return pack((self._model, pack(content)))
+
+    def _submit_step(self, content: tuple[Any, ...], inputs: Sequence[Held]) -> Held:
+        while len(self._steps) >= 2 * self._room():
+            self._collect(self._steps)
+        self._steps.append(self._backend.submit("run_step", self._addressed(content), inputs))
+        return self._steps[-1]
+
+    def _collect(self, also: Sequence[Held]) -> None:
+        for task in self._backend.finished([*self._flying, *also], timeout=0.5):
+            if task not in self._flying:
+                self._steps.remove(task)
+                continue
+            job = self._flying.pop(task)
+            try:
+                rows: Rows = unpack(self._backend.result(task))
+            except Lost as loss:
+                self._recover(job, str(loss))
+            else:
+                self._accept(job, rows)
+        if self._steps and not also:
+            ended = self._backend.finished(self._steps, timeout=0)
+            self._steps = [task for task in self._steps if task not in ended]
+        self._tick()
+
+    def _accept(self, job: _Job, rows: Rows) -> None:
+        count = len(rows.table)
+        with uninterrupted():
+            self._sink(job.trials[:count], rows.table, rows.details)
+        if rows.interrupted and self._backend.name == "inline":
+            raise KeyboardInterrupt
+        if count < len(job.trials):
+            self._requeue(replace(job, trials=job.trials[count:]))
+        if count and rows.seconds:
+            self._recent.append((count, rows.seconds))
+        self._stopped |= self._settings.fail_fast and "error" in rows.table["status"].unique().to_pylist()
+
+    def _recover(self, job: _Job, reason: str) -> None:
+        """First run the batch guarded. If even that dies, say with its node, close in on the trial by halves."""
+        self._guard_all |= (
+            self._settings.timeout is not None
+        )  # more time-outs are likely; each would cost a worker
+        if broken := self._broken_input(job):
+            self._fail(job, f"its preparation failed: {broken}")
+        elif job.lone_losses + 1 >= LONE_ATTEMPTS:
+            self._fail(job, reason)
+        elif len(job.trials) == 1 or not job.losses:
+            self._requeue(
+                replace(job, losses=job.losses + 1, lone_losses=job.lone_losses + (len(job.trials) == 1))
+            )
+        else:
+            half = len(job.trials) // 2
+            self._requeue(replace(job, trials=job.trials[half:]))
+            self._requeue(replace(job, trials=job.trials[:half]))
+
+    def _broken_input(self, job: _Job) -> str | None:
+        try:
+            for held in self._backend.finished(
+                [held for held in job.inputs if held.packed is None], timeout=0
+            ):
+                self._backend.result(held)
+        except Lost as loss:
+            return str(loss)
+        return None
+
+    def _fail(self, job: _Job, reason: str) -> None:
+        count = len(job.trials)
+        self._accept(job, Rows(*tabulate(self._study, [Failure("error", reason)] * count, [0.0] * count)))
+
+    def _requeue(self, job: _Job) -> None:
+        self._queue.appendleft(job)
+        self._unsent += len(job.trials)

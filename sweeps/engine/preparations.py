@@ -1,0 +1,162 @@
+"""Each step of a study, run once for each distinct set of arguments and kept only while something needs it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from core.steps import Gather, Read, Split, Step
+from core.study import Study
+from sweeps.engine.backend import Held
+from sweeps.engine.packing import pack
+from sweeps.grid.grid import Trials
+from sweeps.reads import Reads
+
+Submit = Callable[[tuple[Any, ...], Sequence[Held]], Held]
+
+
+@dataclass(eq=False)
+class Node:
+    """One step with one set of arguments. `users` counts the nodes and groups that have yet to take it."""
+
+    step: Step
+    arguments: dict[str, Any]
+    inputs: dict[str, "Node"]
+    rank: int
+    users: int = 0
+    held: list[Held] | None = None
+
+    @property
+    def sharded(self) -> bool:
+        follows = not isinstance(self.step, Gather) and any(node.sharded for node in self.inputs.values())
+        return isinstance(self.step, Split) or follows
+
+
+@dataclass
+class Group:
+    """Trials that share their preparations."""
+
+    trials: Trials
+    needs: tuple[Node, ...] = field(default=())
+
+
+class Preparations:
+    def __init__(self, study: Study, parts: Sequence[Trials], reads: Reads) -> None:
+        self._study, self._reads = study, reads
+        self._nodes: dict[tuple[Any, ...], Node] = {}
+        arguments = (name for step in study.steps for name in step.arguments)
+        self._parameters = [name for name in dict.fromkeys(arguments) if name not in study.step_named]
+        ranked = [entry for part in parts for entry in self._grouped(part)]
+        # Groups that share an early step follow each other, so that its result can soon be dropped.
+        self.groups = [group for _, group in sorted(ranked, key=lambda entry: entry[0])]
+        for group in self.groups:
+            for node in group.needs:
+                node.users += 1
+
+    def read_inputs(self) -> None:
+        """Run every `Read` step, so that bad input shows before any trial starts."""
+        for node in self._nodes.values():
+            if isinstance(node.step, Read):
+                node.held = [Held(pack(self._read(node)))]
+        for node in self._nodes.values():
+            if isinstance(node.step, Split):
+                node.arguments |= {name: self._read(source) for name, source in node.inputs.items()}
+        self._reads.forget()
+
+    def take(self, node: Node, submit: Submit) -> Iterator[Held]:
+        """The node's result, or those of its shards in order. `submit` starts a `run_step` task."""
+        node.users -= 1
+        if isinstance(node.step, Split):
+            yield from (Held(pack(shard)) for shard in self._reads.shards(node.step, node.arguments))
+        elif node.held is not None:
+            held, node.held = node.held, node.held if node.users else None
+            yield from held
+        else:
+            kept = []
+            for task in self._run(node, submit):
+                kept += [task] if node.users else []
+                yield task
+            node.held = kept if node.users else None
+
+    def _read(self, node: Node) -> Any:
+        return self._reads.result(
+            node.step, node.arguments | {n: self._read(s) for n, s in node.inputs.items()}
+        )
+
+    def _run(self, node: Node, submit: Submit) -> Iterator[Held]:
+        whole = {
+            name: list(self.take(source, submit))
+            for name, source in node.inputs.items()
+            if not source.sharded
+        }
+        sharded = {name: self.take(source, submit) for name, source in node.inputs.items() if source.sharded}
+        sources = [(name, False) for name in whole]
+        inputs = [held for (held,) in whole.values()]
+        if node.sharded:
+            for shard in zip(*sharded.values(), strict=True):
+                yield submit(
+                    (node.step.name, node.arguments, sources + [(n, False) for n in sharded]),
+                    [*inputs, *shard],
+                )
+            return
+        for name, shards in sharded.items():
+            for held in shards:
+                sources.append((name, True))
+                inputs.append(held)
+        yield submit((node.step.name, node.arguments | {name: [] for name in sharded}, sources), inputs)
+
+    def _grouped(self, part: Trials) -> Iterator[tuple[list[int], Group]]:
+        if not self._study.prepared:
+            yield [], Group(part)
+            return
+        block = part.block
+        _, firsts, combination = np.unique(
+            block.hashes(self._parameters, part.points), return_index=True, return_inverse=True
+        )
+        group_of = np.zeros(len(firsts), dtype=np.int64)
+        numbers: dict[tuple[Node, ...], int] = {}
+        order = np.argsort(firsts)
+        places = {name: block.places(name, part.points[firsts[order]]).tolist() for name in self._parameters}
+        for row, index in enumerate(order):
+            values = {name: block.columns[name].values.items.item(places[name][row]) for name in places}
+            hashes = {name: block.columns[name].values.hashes.item(places[name][row]) for name in places}
+            needs = tuple(self._node(name, values, hashes) for name in self._study.prepared)
+            group_of[index] = numbers.setdefault(needs, len(numbers))
+        if len(numbers) == 1:
+            members = [part]
+        else:
+            group = group_of[combination]
+            members = [
+                part[rows]
+                for rows in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
+            ]
+        for needs, trials in zip(numbers, members, strict=True):
+            yield self._lineage(needs), Group(trials, needs)
+
+    def _lineage(self, needs: Sequence[Node]) -> list[int]:
+        ranks: dict[str, int] = {}
+        pending = list(needs)
+        while pending:
+            node = pending.pop()
+            ranks[node.step.name] = node.rank
+            pending += node.inputs.values()
+        return [ranks.get(step.name, 0) for step in self._study.steps]
+
+    def _node(self, name: str, values: Mapping[str, Any], hashes: Mapping[str, int]) -> Node:
+        step, steps = self._study.step_named[name], self._study.step_named
+        own = {argument: values[argument] for argument in step.arguments if argument not in steps}
+        ignored = set(step.ignores(own)) & own.keys() if step.ignores else set()
+        inputs = {
+            argument: self._node(argument, values, hashes) for argument in step.arguments if argument in steps
+        }
+        key = (
+            name,
+            *(None if argument in ignored else hashes[argument] for argument in own),
+            *inputs.values(),
+        )
+        if key not in self._nodes:
+            self._nodes[key] = Node(step, own | dict.fromkeys(ignored), inputs, len(self._nodes))
+            for source in inputs.values():
+                source.users += 1
+        return self._nodes[key]

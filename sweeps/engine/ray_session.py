@@ -1,0 +1,129 @@
+"""Starting a Ray that touches nothing but loopback, or joining a cluster."""
+
+import logging
+import os
+import secrets
+import site
+import socket
+import sys
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from core.errors import InputError
+
+CONNECT_SECONDS = 5
+_QUIET = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "disabled://",
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or `uv run` would upload the folder and rebuild the environment
+}
+_TOKEN = secrets.token_hex(32)  # one for the process: Ray keeps the first that it reads
+
+
+def caller_has_ray() -> bool:
+    return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
+@contextmanager
+def environment(changes: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in changes}
+    os.environ.update(changes)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+@contextmanager
+def loopback_environment() -> Iterator[tuple[Path, dict[str, str]]]:
+    """A scratch folder, and the further variables that Ray's processes must be started with.
+
+    A default Ray listens on all interfaces, looks up a route to a public address, and probes cloud metadata
+    addresses. The only switch for that probe is a `ray_bootstrap_config.yaml` in `HOME`.
+    """
+    local = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": _TOKEN}
+    short = len(tempfile.gettempdir()) < 20 or not os.access("/tmp", os.W_OK)  # socket paths have 107 bytes
+    with (
+        tempfile.TemporaryDirectory(
+            prefix="sweeps-", dir=None if short else "/tmp", ignore_cleanup_errors=True
+        ) as folder,
+        environment(_QUIET | local),
+    ):
+        Path(folder, "ray_bootstrap_config.yaml").write_text("{}\n")
+        yield Path(folder), {"HOME": folder, "PYTHONUSERBASE": site.getuserbase()}
+
+
+@contextmanager
+def local_ray(cpus: int | None) -> Iterator[None]:
+    with loopback_environment() as (folder, at_start):
+        import ray
+        from ray._private import ray_constants
+
+        # Both were read from the environment when Ray was imported, which the caller may have done.
+        ray_constants.ENABLE_RAY_CLUSTER = ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = False
+        try:
+            with environment(at_start):
+                _init(
+                    address="local",
+                    num_cpus=cpus,
+                    include_dashboard=False,
+                    _node_ip_address="127.0.0.1",
+                    _temp_dir=str(folder),
+                )
+            yield
+        finally:
+            ray.shutdown()
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[None]:
+    if address != "auto":
+        _check_reachable(address)
+    with environment(_QUIET):
+        import ray
+
+        try:
+            try:
+                _init(address=address)
+            except Exception as error:
+                raise InputError(f"run.address={address}: {_why(error)}") from None
+            yield
+        finally:
+            ray.shutdown()
+
+
+def _init(**options: Any) -> None:
+    import ray
+
+    with warnings.catch_warnings(action="ignore"):
+        ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
+
+
+def _check_reachable(address: str) -> None:
+    """Ray itself would go on trying for minutes."""
+    host, _, port = address.removeprefix("ray://").rpartition(":")
+    if not host or not port.isdigit() or int(port) > 65535 or "://" in host:
+        raise InputError(f"run.address={address} must be auto, host:port or ray://host:port.")
+    try:
+        socket.create_connection((host.strip("[]"), int(port)), CONNECT_SECONDS).close()
+    except OSError as error:
+        raise InputError(
+            f"run.address={address}: nothing answers there ({error.strerror or error}). Is the cluster running?"
+        ) from None
+
+
+def _why(error: Exception) -> str:
+    text = " ".join(str(error).split())
+    if "token" in text.lower() or "authenticat" in text.lower():
+        return "the cluster refused the token. Set RAY_AUTH_MODE=token, and RAY_AUTH_TOKEN to the cluster's."
+    if "version mismatch" in text.lower():
+        return f"{text[:400]} Install the same versions on every node."
+    return f"cannot join the cluster: {text[:400]}"

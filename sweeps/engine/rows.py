@@ -1,0 +1,146 @@
+"""What trials returned, as Arrow tables."""
+
+import dataclasses
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from core.errors import quote
+from core.fields import About, Field, fields_of
+from core.study import Outcome, Study
+from sweeps.columns import BOOKKEEPING, arrow_field, common_type
+
+_SCALARS = (
+    (type(None), pa.null()),
+    (bool | np.bool_, pa.bool_()),
+    (numbers.Integral, pa.int64()),
+    (numbers.Real, pa.float64()),
+    (str, pa.string()),
+)
+
+
+class Failure(NamedTuple):
+    """A trial or a step that gave no result; `status` is `invalid` or `error`."""
+
+    status: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Rows:
+    """The first `len(table)` trials of a batch. In `details`, the column `_row` says whose a row is."""
+
+    table: pa.Table
+    details: Mapping[str, pa.Table]
+    seconds: float = 0
+    interrupted: bool = False
+
+
+def tabulate(study: Study, results: list[Any], seconds: list[float]) -> tuple[pa.Table, dict[str, pa.Table]]:
+    """A result that cannot be stored makes its trial an error, and leaves the others as they are."""
+    try:
+        return _tabulate(study, results, seconds)
+    except (TypeError, ValueError, OverflowError):
+        return _tabulate(study, [_storable(study, result) for result in results], seconds)
+
+
+def _storable(study: Study, result: Any) -> Any:
+    try:
+        _tabulate(study, [result], [0])
+    except (TypeError, ValueError, OverflowError) as error:
+        return Failure("error", f"its result cannot be stored: {error}")
+    return result
+
+
+def _tabulate(study: Study, results: list[Any], seconds: list[float]) -> tuple[pa.Table, dict[str, pa.Table]]:
+    count = len(results)
+    statuses: list[str] = ["ok"] * count
+    reasons: list[str | None] = [None] * count
+    metrics = list(results)
+    details: dict[str, list[pa.Table]] = {}
+    for row in [row for row, result in enumerate(results) if type(result) is not dict]:
+        result = results[row]
+        if isinstance(result, Failure):
+            statuses[row], reasons[row], result = (
+                result.status,
+                result.reason.encode(errors="replace").decode(),
+                {},
+            )
+        elif isinstance(result, Outcome):
+            for name, columns in result.tables.items():
+                details.setdefault(name, []).append(_detail(study, name, columns, row))
+            result = result.metrics
+        metrics[row] = _as_mapping(result)
+    schema = list(BOOKKEEPING)[1:]
+    arrays = [
+        pa.array(cells, column.type)
+        for cells, column in zip((statuses, reasons, seconds), schema, strict=True)
+    ]
+    names = dict.fromkeys(study.metric_fields) | dict.fromkeys(
+        n for keys in dict.fromkeys(map(tuple, metrics)) for n in keys
+    )
+    for name in names:
+        cells = [metric.get(name) for metric in metrics]
+        schema.append(_metric_column(study, name, cells))
+        arrays.append(_array(cells, schema[-1].type))
+    return pa.Table.from_arrays(arrays, schema=pa.schema(schema)), {
+        n: pa.concat_tables(t) for n, t in details.items()
+    }
+
+
+def _as_mapping(result: Any) -> Mapping[str, Any]:
+    if isinstance(result, Mapping):
+        return result
+    if dataclasses.is_dataclass(result) and not isinstance(result, type):
+        return dataclasses.asdict(result)
+    if hasattr(result, "_asdict"):
+        return dict(result._asdict())
+    if isinstance(result, numbers.Real):
+        return {"value": result}
+    raise TypeError(f"a study returns a dict of metrics, not {quote(result, 40)}")
+
+
+def _metric_column(study: Study, name: Any, cells: list[Any]) -> pa.Field:
+    if name in study.metric_fields:
+        return arrow_field(study.metric_fields[name], "metric")
+    if study.metrics:
+        raise ValueError(f"the metric {name} is not declared")
+    if not isinstance(name, str) or name in study.parameter_fields or name in BOOKKEEPING.names:
+        raise ValueError(
+            f"a metric cannot be named {name!r}: it must be text, and no parameter's or built-in column's"
+        )
+    types = []
+    for kind in set(map(type, cells)):
+        types.append(next((arrow for python, arrow in _SCALARS if issubclass(kind, python)), None))
+        if types[-1] is None:
+            raise TypeError(f"the metric {name} is a {kind.__name__}, and must be a number, a flag or text")
+    return arrow_field(Field(name, object, About()), "metric", reduce(common_type, types))
+
+
+def _array(cells: list[Any], arrow_type: pa.DataType) -> pa.Array:
+    if pa.types.is_string(arrow_type):
+        return pa.array([None if cell is None else str(cell) for cell in cells], arrow_type)
+    try:
+        return pa.array(cells, arrow_type)
+    except (TypeError, ValueError):  # flags among numbers, or NumPy's own scalars
+        plain = (
+            float if pa.types.is_floating(arrow_type) else int if pa.types.is_integer(arrow_type) else bool
+        )
+        return pa.array([None if cell is None else plain(cell) for cell in cells], arrow_type)
+
+
+def _detail(study: Study, name: str, columns: Mapping[str, Any], row: int) -> pa.Table:
+    if name not in study.tables:
+        raise ValueError(f"the table {name} is not declared")
+    schema = pa.schema([arrow_field(field, "detail") for field in fields_of(study.tables[name]).values()])
+    if set(columns) != set(schema.names):
+        raise ValueError(
+            f"the table {name} has the columns {', '.join(columns)}, not {', '.join(schema.names)}"
+        )
+    table = pa.Table.from_arrays([pa.array(columns[c.name]).cast(c.type) for c in schema], schema=schema)
+    return table.add_column(0, "_row", pa.array(np.full(len(table), row)))

@@ -1,0 +1,51 @@
+"""Progress on standard error: a bar on a terminal, an occasional line elsewhere."""
+
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich import progress as bars
+
+from sweeps.terminal import duration, errors, say
+
+LINE_SECONDS = 10.0
+
+
+class Progress:
+    def __init__(self, quiet: bool = False) -> None:
+        self._quiet = quiet
+        self._bar: bars.Progress | None = None
+        self._total = 0
+        self._started = self._printed = 0.0
+
+    def say(self, message: str) -> None:
+        if not self._quiet:
+            say(message, errors)
+
+    @contextmanager
+    def running(self, total: int) -> Iterator[None]:
+        self._total = total
+        self._started = self._printed = time.monotonic()
+        if self._quiet or not total or not sys.stderr.isatty():
+            yield
+            return
+        columns = (bars.SpinnerColumn(), bars.BarColumn(), bars.TextColumn("{task.description}"))
+        with bars.Progress(*columns, console=errors, transient=True, refresh_per_second=4) as self._bar:
+            self._bar.add_task(self._line(0), total=total)
+            yield
+        self._bar = None
+
+    def update(self, done: int) -> None:
+        if self._bar:
+            self._bar.update(self._bar.task_ids[0], completed=done, description=self._line(done))
+        elif time.monotonic() - self._printed > LINE_SECONDS:
+            self._printed = time.monotonic()
+            self.say(self._line(done))
+
+    def _line(self, done: int) -> str:
+        line = f"{done:,} of {self._total:,} trials"
+        if not done:
+            return line
+        rate = done / (time.monotonic() - self._started)
+        return f"{line}, {rate:,.{0 if rate >= 10 else 2}f}/s, {duration((self._total - done) / rate)} left"

@@ -1,0 +1,165 @@
+"""The report's HTML. Every text that goes in is escaped, and the page may load nothing and run nothing."""
+
+import base64
+import html
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from core.errors import InputError
+from core.study import Study
+from core.views import Finding, Plot
+from sweeps.analysis.answers import answers, tally_line
+from sweeps.analysis.queries import Goal, averaged
+from sweeps.analysis.results import StoredResults
+from sweeps.analysis.sheets import thinned, to_sheet
+from sweeps.report.charts import front_chart, plain_charts, telling_metrics
+from sweeps.report.drawing import draw
+from sweeps.report.importance import importance
+from sweeps.store.manifest import REPORT
+from sweeps.terminal import number, printable
+
+TABLE_ROWS = 200
+_FINDING_ROWS = 40
+_FAILURE_ROWS = 20
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def write_report(results: StoredResults, study: Study | None) -> Path:
+    path = results.root / REPORT
+    page = _page(results, study)
+    try:
+        path.write_text(page, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}.") from None
+    return path
+
+
+def _page(results: StoredResults, study: Study | None) -> str:
+    units, goal, launch = results.units, Goal.default(results), results.launch
+    findings = answers(results, study)
+    metrics = telling_metrics(results, goal)
+    own = [plot for plot in (study.plots(results) if study and study.plots else ()) if plot]
+    plots = [front_chart(results, goal), *(own or plain_charts(results, metrics))]
+    sections = [
+        *(_finding(finding, units) for finding in findings),
+        _figures("Plots", plots, units),
+        _figures("Which parameters matter", (importance(results, metric) for metric in metrics), units),
+        _finding(_all_designs(results), units, TABLE_ROWS),
+        _failures(results),
+        _origin(results),
+    ]
+    style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f"<title>{_text(launch['name'])} · Storage Sweeps</title><style>{style}</style></head><body><main>\n"
+        f"<header><h1>{_text(launch['name'])}</h1>"
+        f"{_note(f'Study {results.manifest.study}. {tally_line(results)}.')}</header>\n"
+        + "\n".join(section for section in sections if section)
+        + "\n</main></body></html>\n"
+    )
+
+
+def _all_designs(results: StoredResults) -> Finding:
+    if results.count == 1:
+        trial = results.arrow(results.filled(results.metrics)).to_pylist()[0] if results.metrics else {}
+        rows = [
+            (name, number(value, results.units[name]), results.units[name].replace("fraction", ""))
+            for name, value in trial.items()
+        ]
+        return Finding("Metrics", pd.DataFrame(rows, columns=["metric", "value", "unit"]))
+    designs = averaged(results, results.headline)
+    notes = [f"{TABLE_ROWS} of {len(designs):,} designs, evenly spaced; `sweeps show --csv` has all."] * (
+        len(designs) > TABLE_ROWS
+    )
+    notes += ["Means over seeds; ± is the 95% interval."] * ("seed" in results.swept)
+    return Finding("All designs", thinned(designs, TABLE_ROWS), " ".join(notes))
+
+
+def _failures(results: StoredResults) -> str:
+    failures = results.failures().rename(columns={"trial_id": "example"})
+    note = "An invalid trial is a combination that cannot exist. Running the sweep again retries errors."
+    return (
+        _finding(Finding("Invalid and failed trials", failures, note), {}, _FAILURE_ROWS)
+        if len(failures)
+        else ""
+    )
+
+
+def _origin(results: StoredResults) -> str:
+    launch = results.launch
+    readings = {reading["input"]: reading for one in results.manifest.launches for reading in one["readings"]}
+    fixed = (
+        f"{name}={value} {results.units.get(name, '').replace('fraction', '')}".rstrip()
+        for name, value in launch["fixed"].items()
+        if value is not None
+    )
+    facts = [
+        ("Started", launch["started"]),
+        ("Held fixed", ", ".join(fixed)),
+        *(
+            (
+                "Input",
+                " ".join(
+                    [
+                        f"{name}: {r['format']}, {r['records']:,} records, {r['skipped']:,} lines skipped.",
+                        *r["warnings"],
+                    ]
+                ),
+            )
+            for name, r in readings.items()
+        ),
+        ("Model", f"{results.manifest.model}, version {results.manifest.model_version}"),
+        ("Versions", ", ".join(f"{name} {version}" for name, version in launch["versions"].items())),
+    ]
+    entries = "".join(f"<dt>{term}</dt><dd>{_text(text)}</dd>" for term, text in facts if text)
+    return f"<section><h2>How this was made</h2><pre>{_text(launch['command'][:5000])}</pre><dl>{entries}</dl></section>"
+
+
+def _finding(finding: Finding, units: Mapping[str, str], most: int = _FINDING_ROWS) -> str:
+    rows = finding.rows if finding.rows is not None else pd.DataFrame()
+    rest = _note(f"... and {len(rows) - most:,} more rows.") if len(rows) > most else ""
+    table = _table(rows.head(most), units) if len(rows) else ""
+    return f"<section><h2>{_text(finding.title)}</h2>{table}{rest}{_note(finding.note)}</section>"
+
+
+def _table(rows: pd.DataFrame, units: Mapping[str, str]) -> str:
+    sheet = to_sheet(rows, units)
+    kinds = [' class="number"' if numeric else "" for numeric in sheet.numeric]
+    head = "".join(
+        f"<th{kind}>{_text(name).replace('_', '_<wbr>')}<small>{_text(unit)}</small></th>"
+        for name, unit, kind in zip(sheet.names, sheet.units, kinds, strict=True)
+    )
+
+    def cell(text: str, kind: str) -> str:
+        return f"<td{' class=long' if len(text) > 40 else kind}>{_text(text[:600])}</td>"
+
+    body = "\n".join(f"<tr>{''.join(map(cell, row, kinds))}</tr>" for row in sheet.rows)
+    return f'<div class="table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+
+
+def _figures(title: str, plots: Iterable[Plot | None], units: Mapping[str, str]) -> str:
+    figures = "\n".join(_figure(plot, units) for plot in plots if plot)
+    return f'<section><h2>{title}</h2><div class="figures">{figures}</div></section>' if figures else ""
+
+
+def _figure(plot: Plot, units: Mapping[str, str]) -> str:
+    drawing = draw(plot, units)
+    legend = "".join(
+        f'<li><span style="color:{colour}">{symbol}</span> {_text(label)}</li>'
+        for colour, symbol, label in drawing.legend
+        if label
+    )
+    image = f'<img alt="{_text(plot.title)}" src="data:image/svg+xml;base64,{base64.b64encode(drawing.svg).decode()}">'
+    return f"<figure><h3>{_text(plot.title)}</h3>{image}<ul>{legend}</ul><figcaption>{_text(plot.caption)}</figcaption></figure>"
+
+
+def _note(text: str) -> str:
+    return f'<p class="note">{_text(text)}</p>' if text else ""
+
+
+def _text(text: object) -> str:
+    return html.escape(printable(str(text)))

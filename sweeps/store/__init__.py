@@ -1,0 +1,1 @@
+"""The result folder: Parquet tables and `sweep.yaml`."""

@@ -1,0 +1,67 @@
+"""`sweep.yaml`: what a result folder holds, and how each launch came about."""
+
+from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from core.errors import InputError
+from sweeps.store.table import WORK, publish
+
+FORMAT = 1
+NAME = "sweep.yaml"
+LATEST = ".latest.npy"  # the ids of the latest launch's grid, in its order
+REPORT = "report.html"
+
+
+@dataclass
+class Manifest:
+    """`inputs` has the digest of each input file and preset; `code`, that of a user's function."""
+
+    study: str
+    model: str
+    model_version: int
+    code: str | None = None
+    tables: list[str] = field(default_factory=list)
+    inputs: dict[str, str] = field(default_factory=dict)
+    launches: list[dict[str, Any]] = field(default_factory=list)
+
+    @classmethod
+    def read(cls, folder: Path) -> "Manifest | None":
+        path = folder / NAME
+        if not path.is_file():
+            return None
+        try:
+            content = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+            if content["format"] > FORMAT:
+                raise InputError(
+                    f"{path} has format {content['format']}, from a later Storage Sweeps. Upgrade it."
+                )
+            return cls(**{entry.name: content[entry.name] for entry in fields(cls)})
+        except (yaml.YAMLError, TypeError, KeyError):
+            raise InputError(f"{path} is damaged, or was not written by Storage Sweeps.") from None
+
+    def write(self, folder: Path) -> None:
+        dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+        content = {"format": FORMAT, **asdict(self)}
+        text = yaml.dump(
+            content, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120
+        )
+        publish(folder / NAME, folder / WORK, lambda draft: draft.write_text(text, encoding="utf-8"))
+
+    def conflict(self, new: "Manifest") -> str | None:
+        """Why the trials of `new` must not join these."""
+        if self.study != new.study:
+            return f"holds the study {self.study}, not {new.study}"
+        if self.model != new.model:
+            return f"holds results of {self.model}, not of {new.model}"
+        if self.model_version != new.model_version:
+            return f"holds version {self.model_version} of the model, which is now at version {new.model_version}"
+        if self.code and new.code and self.code != new.code:
+            return (
+                f"was filled before the code of {self.model} changed. If its results still hold, "
+                f"put MODEL_VERSION = {self.model_version} in its module"
+            )
+        changed = [name for name, digest in new.inputs.items() if self.inputs.get(name, digest) != digest]
+        return f"was filled when {changed[0]} had another content" if changed else None

@@ -1,0 +1,245 @@
+"""One sweep from request to result folder: config, grid, engine, store."""
+
+import importlib.metadata
+import json
+import os
+import platform
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from core.errors import InputError, suggest
+from core.inputs.files import InputFile
+from sweeps.columns import BOOKKEEPING, arrow_field, widen
+from sweeps.config.recipe import SWEEP_KEYS, Recipe, Request
+from sweeps.engine import ray_session, worker
+from sweeps.engine.backend import Backend, Inline
+from sweeps.engine.dispatch import Dispatcher
+from sweeps.engine.preparations import Preparations
+from sweeps.engine.shipping import LIBRARIES, package_code
+from sweeps.grid.grid import Grid, Trials
+from sweeps.ids import Hashes, locate, to_text
+from sweeps.interrupts import interruptible
+from sweeps.progress import Progress
+from sweeps.reads import Reads
+from sweeps.store.folder import Writer, refusal, settled_ids, writing
+from sweeps.store.manifest import Manifest
+from sweeps.user_code import code_digest
+
+_LARGE_INPUT_BYTES = 200e6  # preparing this much takes longer than starting Ray
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How many trials this launch ran, and how long it took."""
+
+    ran: int
+    seconds: float
+    engine: str
+
+
+class Sweep:
+    """Making one checks everything that can be checked without running it."""
+
+    def __init__(self, request: Request, warn: Callable[[str], None]) -> None:
+        self.recipe = recipe = Recipe(request)
+        self._reads = Reads(recipe.settings.max_skipped, warn)
+        self.grid = Grid(recipe, self._reads)
+        metrics = pa.schema([arrow_field(field, "metric") for field in recipe.study.metric_fields.values()])
+        for name in set(self.grid.schema.names) & set(BOOKKEEPING.names):
+            raise InputError(f"a parameter cannot be named {name}: every result has a column of that name.")
+        self.schema = widen(widen(BOOKKEEPING, self.grid.schema), metrics)
+        for name in (
+            {*recipe.minimize, *recipe.maximize} - set(self.schema.names) if recipe.study.metrics else ()
+        ):
+            raise InputError(
+                f"the objective {name} is no metric or parameter. {suggest(name, self.schema.names)}"
+            )
+
+    def config(self) -> dict[str, Any]:
+        """The composed config with the command line laid over it, in plain types."""
+        recipe = self.recipe
+        values = {key: value for key, value in recipe.base.values.items() if key not in SWEEP_KEYS}
+        constant = {name: items[0] for name, items in recipe.axes.items() if name in self.grid.fixed}
+        config = {
+            "study": recipe.model.name,
+            "model": recipe.model.target,
+            **values,
+            **{name: option for name, option in recipe.base.choices.items() if name in values},
+            **constant,
+            "grid": {name: items for name, items in recipe.axes.items() if name not in constant},
+            "zip": self.grid.zips,
+            "where": recipe.where,
+            "sample": recipe.sample,
+            "run": vars(recipe.settings) | {"out": str(recipe.out)},
+        }
+        plain: dict[str, Any] = json.loads(json.dumps(config, default=str))
+        return {key: value for key, value in plain.items() if key not in plain["grid"]}
+
+    def already_done(self) -> int:
+        """How many trials need not run, without touching the folder."""
+        old = None if self.recipe.settings.fresh else Manifest.read(self.recipe.out)
+        if old is None:
+            return 0
+        settled, ok, _ = settled_ids(self.recipe.out)
+        conflict = old.conflict(self._manifest())
+        if conflict and ok:
+            raise refusal(self.recipe.out, conflict)
+        return 0 if conflict else len(self.grid) - sum(map(len, self._missing(settled)))
+
+    def run(self, progress: Progress) -> Tally:
+        """Run what is missing. After `KeyboardInterrupt` or an error, what had ended is saved."""
+        recipe, started = self.recipe, time.monotonic()
+        worker.forget_studies()
+        with interruptible(), ExitStack() as stack:
+            # Bad input must show before `run.fresh` moves anything, and before a new folder is made.
+            from_scratch = recipe.settings.fresh or not recipe.out.exists()
+            preparations = self._prepare(self.grid.parts) if from_scratch else None
+            writer = stack.enter_context(writing(recipe.out, self._manifest(), recipe.settings.fresh))
+            if writer.moved_to:
+                progress.say(f"The old results are now in {writer.moved_to}.")
+            missing = self._missing(writer.settled)
+            if preparations is None or len(writer.settled):
+                preparations = self._prepare(missing)
+            count = sum(map(len, missing))
+            crashed = bool(writer.manifest.launches) and writer.manifest.launches[-1]["ended"] is None
+            backend, upgrade = self._backends(stack, progress, crashed) if count else (Inline(), None)
+            launch = self._launch()
+            writer.begin(launch, self.grid.ids, self.schema, self.grid.newer_defaults())
+            launch["engine"] = backend.name
+
+            def upgraded() -> Backend:
+                assert upgrade is not None
+                writer.flush()
+                launch["engine"] = "ray"
+                return upgrade()
+
+            with self._finishing(writer, launch), progress.running(count), interruptible():
+                self._dispatcher(preparations, writer, progress, launch).run(backend, upgrade and upgraded)
+        return Tally(launch["ran"], time.monotonic() - started, launch["engine"])
+
+    def _prepare(self, parts: list[Trials]) -> Preparations:
+        preparations = Preparations(self.recipe.study, parts, self._reads)
+        preparations.read_inputs()
+        return preparations
+
+    def _missing(self, settled: Hashes) -> list[Trials]:
+        if not len(settled):
+            return self.grid.parts
+        masks = np.split(
+            locate(self.grid.ids, settled) < 0, np.cumsum([len(part) for part in self.grid.parts])[:-1]
+        )
+        return [part[mask] for part, mask in zip(self.grid.parts, masks, strict=True) if mask.any()]
+
+    def _dispatcher(
+        self, preparations: Preparations, writer: Writer, progress: Progress, launch: dict[str, Any]
+    ) -> Dispatcher:
+        def sink(trials: Trials, rows: pa.Table, details: Mapping[str, pa.Table]) -> None:
+            ids = to_text(trials.ids)
+            parameters = trials.block.table(trials.block.columns, trials.points)
+            schema = pa.schema([BOOKKEEPING[0], *rows.schema, *parameters.schema])
+            keyed = {name: t.set_column(0, "trial_id", ids.take(t["_row"])) for name, t in details.items()}
+            writer.add(pa.Table.from_arrays([ids, *rows.columns, *parameters.columns], schema=schema), keyed)
+            launch["ran"] += len(trials)
+
+        def tick() -> None:
+            writer.flush_if_due()
+            progress.update(launch["ran"])
+
+        return Dispatcher(
+            self.recipe.model, self.recipe.study, self.recipe.settings, preparations, sink, tick
+        )
+
+    @contextmanager
+    def _finishing(self, writer: Writer, launch: dict[str, Any]) -> Iterator[None]:
+        complete = False
+        try:
+            yield
+            complete = True
+        finally:
+            launch["ended"] = _now()
+            writer.finish(merge=complete)
+
+    def _backends(
+        self, stack: ExitStack, progress: Progress, crashed: bool
+    ) -> tuple[Backend, Callable[[], Backend] | None]:
+        """The backend to start on and, for `auto`, how to get a better one."""
+        settings = self.recipe.settings
+        address = settings.address or os.environ.get("RAY_ADDRESS") or "local"
+
+        def start_ray() -> Backend:
+            local = address == "local" and not ray_session.caller_has_ray()
+            if not ray_session.caller_has_ray():
+                progress.say("Starting Ray." if local else f"Joining Ray at {address}.")
+                stack.enter_context(
+                    ray_session.local_ray(settings.cpus) if local else ray_session.cluster(address)
+                )
+            stack.enter_context(interruptible())  # Ray has put in its own handler
+            from sweeps.engine.ray_backend import RayBackend
+
+            return RayBackend(package_code(self.recipe.model, local), progress.say)
+
+        # If the last launch died, a trial may have taken it down; on Ray that costs one row.
+        needs_ray = (
+            settings.timeout or address != "local" or crashed or self._input_bytes() > _LARGE_INPUT_BYTES
+        )
+        if settings.engine == "ray" or (settings.engine == "auto" and needs_ray):
+            return start_ray(), None
+        from threadpoolctl import threadpool_limits
+
+        stack.enter_context(threadpool_limits(1))  # as on a worker, so that sums are taken in the same order
+        return Inline(), start_ray if settings.engine == "auto" else None
+
+    def _input_bytes(self) -> int:
+        columns = (column for part in self.grid.parts for column in part.block.columns.values())
+        sources = {item for column in columns if isinstance(item := column.values.items[0], InputFile)}
+        return (
+            sum(file.stat().st_size for source in sources for file in source.files)
+            if len(self.grid) > 1
+            else 0
+        )
+
+    def _manifest(self) -> Manifest:
+        model, study = self.recipe.model, self.recipe.study
+        code = code_digest(model) if model.declared_version is None else None
+        return Manifest(
+            model.name, model.target, study.version, code, list(study.tables), dict(self.grid.digests)
+        )
+
+    def _launch(self) -> dict[str, Any]:
+        recipe = self.recipe
+        versions = {
+            name: importlib.metadata.version(name)
+            for name in ("storage-sweeps", "ray", "hydra-core", *LIBRARIES)
+        }
+        return {
+            "command": recipe.request.command,
+            "name": recipe.name,
+            "started": _now(),
+            "ended": None,
+            "engine": None,
+            "trials": len(self.grid),
+            "ran": 0,
+            "varied": self.grid.varied,
+            "fixed": self.grid.fixed,
+            "minimize": recipe.minimize,
+            "maximize": recipe.maximize,
+            "conditions": list(recipe.study.conditions),
+            "headline": list(recipe.study.headline),
+            "config_dirs": list(recipe.request.config_dirs),
+            "overrides": {**recipe.choices, **recipe.request.words},
+            "config": self.config(),
+            "versions": {"python": platform.python_version(), **versions},
+            "inputs": dict(self.grid.digests),
+            "readings": self._reads.readings,
+        }
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
