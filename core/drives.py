@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from core.fields import About, Preset
+from core.mechanics import Mechanics
 
 
 class Drive(Preset):
@@ -22,6 +23,7 @@ class Drive(Preset):
     spin_down_time: Annotated[float | None, About("From idle to standby.", "s", ge=0)] = None
     spin_down_energy: Annotated[float | None, About("Energy of one spin-down.", "J", ge=0)] = None
     start_stop_cycles: Annotated[int | None, About("Rated start-stop cycles.", gt=0)] = None
+    mechanics: Annotated[Mechanics | None, About("Measured zones, seeks and cache, for simulation.")] = None
 
     @property
     def revolution_ms(self) -> float:

@@ -1,0 +1,167 @@
+"""The answer and the plots of `study=array`: what a cheaper small write saves (DACO, Fig. 8 and 9)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from core.views import MOST_SERIES, Chart, Finding, Plot, Results, Series, curves, setting
+
+_ROWS = 12
+_MEAN = "mean_response_ms"
+_SHOWN = (_MEAN, "p95_response_ms", "p99_response_ms", "utilization")
+_AXES = {
+    "trace": "by trace",
+    "write_fraction": "by share of writes",
+    "speedup": "by request rate",
+    "access_rate": "by request rate",
+    "code": "by code",
+    "request_size": "by request size",
+    "stripe_unit": "by stripe unit",
+    "scheduler": "by scheduler",
+    "drive": "by drive",
+    "failed_disks": "by failed disks",
+    "rebuild_rate": "by rebuild rate",
+    "fault_rate": "by fault rate",
+}
+
+
+def findings(results: Results) -> Iterator[Finding]:
+    designs = results.designs(*_SHOWN, "saturated", "wrapped_requests", "requests", "rebuild_hours", "trace")
+    designs = _with_short_traces(designs)
+    steady, note = designs[designs["saturated"] == 0], _caveats(designs)
+    if steady.empty:
+        cure = "Lower access_rate or speedup, or add disks."
+        yield Finding(f"The array cannot keep up: its queues grow without bound. {cure}", note=note)
+        return
+    others = [name for name in results.varied if name != "small_write"]
+    savings = _savings(steady, others) if "small_write" in results.varied else None
+    if savings is not None:
+        yield _saving_finding(savings, others, note)
+        return
+    best = steady.nsmallest(_ROWS, _MEAN)
+    top = best.iloc[0]
+    times = f"{top[_MEAN]:,.1f} ms on average, and 95% within {top['p95_response_ms']:,.1f} ms"
+    rebuilds = bool(best["rebuild_hours"].notna().any())
+    if not results.varied:
+        rebuild = f" The rebuild takes {top['rebuild_hours']:,.3g} hours." if rebuilds else ""
+        yield Finding(f"Requests are answered in {times}.{rebuild}", note=note)
+        return
+    quickest = setting(results.varied, [top[name] for name in results.varied])
+    columns = [*results.varied, *_SHOWN[:2], "rebuild_hours" if rebuilds else "utilization"]
+    yield Finding(f"The quickest is {quickest}: {times}.", best[columns], note)
+
+
+def plots(results: Results) -> Iterator[Plot | None]:
+    steady = _Steady(results)
+    axes = [name for name in _AXES if name in results.varied]
+    for axis in axes[:3]:
+        by = ["small_write"] if "small_write" in results.varied else [a for a in axes if a != axis][:1]
+        yield curves(steady, f"Mean response {_AXES[axis]}", axis, _MEAN, by)
+        if "small_write" in results.varied:
+            chart = curves(steady, f"Saved against rmw, {_AXES[axis]}", axis, "saved_percent", by)
+            yield chart and replace(chart, y="mean response saved (%)")
+    if not axes:
+        yield curves(steady, "Mean response by small write", "small_write", _MEAN)
+    yield curves(results, "Time to rebuild", "rebuild_rate", "rebuild_hours", ["access_rate", "speedup"])
+    yield _percentiles(results)
+
+
+class _Steady:
+    """The results without the saturated designs' figures, and with `saved_percent` as one more metric."""
+
+    def __init__(self, results: Results) -> None:
+        self.varied, self.count = results.varied, results.count
+        self.trials, self.table = results.trials, results.table
+        rows = _with_short_traces(results.designs(_MEAN, "saturated"))
+        rows[_MEAN] = rows[_MEAN].where(rows["saturated"] == 0)
+        if "small_write" in self.varied:
+            others = [name for name in self.varied if name != "small_write"]
+            is_rmw = rows["small_write"] == "rmw"
+            rmw_ms = rows[_MEAN].where(is_rmw).groupby(_group(rows, others)).transform("max")
+            rows["saved_percent"] = (100 * (1 - rows[_MEAN] / rmw_ms)).where(~is_rmw)
+        self._rows = rows
+
+    def designs(self, *columns: str) -> pd.DataFrame:
+        return self._rows[[*self.varied, *columns]]
+
+
+def _group(rows: pd.DataFrame, names: list[str]) -> "pd.Series[int]":
+    """A number for each setting of `names`, in the order of the grid."""
+    if not names:
+        return pd.Series(0, index=rows.index)
+    return rows.groupby(names, sort=False, dropna=False, observed=True).ngroup()
+
+
+def _savings(steady: pd.DataFrame, others: list[str]) -> pd.DataFrame | None:
+    """A row for each setting of `others`: each scheme's mean, and the share that the last saves on `rmw`."""
+    group = _group(steady, others)
+    means = pd.DataFrame(
+        {
+            f"{scheme}_ms": steady[_MEAN][chosen].set_axis(group[chosen])
+            for scheme in ("rmw", "xor", "composite")
+            if (chosen := steady["small_write"] == scheme).any()
+        }
+    )
+    if "rmw_ms" not in means or len(means.columns) < 2:
+        return None
+    means["saved_percent"] = 100 * (1 - means.iloc[:, -1] / means["rmw_ms"])
+    settings = steady[others].set_axis(group)[~group.duplicated().to_numpy()]
+    rows = settings.join(means).dropna(subset=["saved_percent"])
+    return None if rows.empty else rows
+
+
+def _saving_finding(savings: pd.DataFrame, others: list[str], note: str) -> Finding:
+    scheme = str(savings.columns[-2]).removesuffix("_ms")
+    saved = savings["saved_percent"]
+    top = savings.iloc[int(saved.to_numpy().argmax())]
+    if saved.max() <= 0:
+        title = f"{scheme} answers no sooner than rmw."
+    elif others:
+        where = setting(others, [top[name] for name in others])
+        title = f"{scheme} cuts the mean response of rmw by up to {saved.max():.1f}%, at {where}."
+    else:
+        title = f"{scheme} cuts the mean response of rmw by {saved.max():.1f}%."
+    rows = savings if len(savings) <= _ROWS else savings.nlargest(_ROWS, "saved_percent")
+    return Finding(title, rows.round({"saved_percent": 1}), note)
+
+
+def _caveats(designs: pd.DataFrame) -> str:
+    notes = []
+    if designs["trace"].isna().all():
+        notes.append("The workload is synthetic: give yours with trace=FILE.")
+    if len(designs) > 1 and (saturated := int((designs["saturated"] > 0).sum())):
+        notes.append(f"{saturated:,} of {len(designs):,} designs are saturated, and left out.")
+    if wrapped := (designs["wrapped_requests"] / designs["requests"]).max():
+        notes.append(f"Up to {100 * wrapped:.3g}% of the requests lay beyond the array, and wrapped.")
+    return " ".join(notes)
+
+
+def _with_short_traces(rows: pd.DataFrame) -> pd.DataFrame:
+    """Traces go by their file names, where those tell them apart."""
+    if "trace" not in rows:
+        return rows.copy()
+    names = {path: PurePath(path).name for path in rows["trace"].dropna().unique()}
+    distinct = len(set(names.values())) == len(names)
+    return rows.assign(trace=rows["trace"].astype(object).map(names) if distinct else rows["trace"])
+
+
+def _percentiles(results: Results) -> Chart | None:
+    """For a few designs, the median and the tail."""
+    columns = ["p50_response_ms", "p95_response_ms", "p99_response_ms"]
+    rows = _with_short_traces(results.designs(*columns, "saturated"))
+    rows = rows[rows["saturated"] == 0]
+    if not 0 < len(rows) <= MOST_SERIES:
+        return None
+    series = [
+        Series(
+            setting(results.varied, [row[name] for name in results.varied]),
+            np.array(["50%", "95%", "99%"]),
+            row[columns].to_numpy(dtype=float),
+            "bars",
+        )
+        for _, row in rows.iterrows()
+    ]
+    return Chart("Median and tail", "share of the requests", "answered within (ms)", series)
