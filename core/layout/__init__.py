@@ -1,0 +1,6 @@
+"""PERSES: keep what is used together on few disks, so that a failure stops few projects.
+
+`archive` makes a synthetic log. `nnp`, `coaccess` and `category` find `groups` in a log, and `learning` says
+when. `workload` holds the requests that get past the `cache`, `layouts` puts data on disks, and `loss` scores
+it.
+"""

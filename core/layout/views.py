@@ -1,0 +1,84 @@
+"""The layout study's answer, and the paper's plots."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from core.views import Finding, Plot, Results, curves, setting
+
+CONDITIONS = (
+    *("trace", "object_size", "speedup", "disks", "rebuild_rate", "afr", "score_by", "score_ungrouped"),
+    *("train_fraction", "method", "failures", "wear", "correlation"),
+    *("archive_accesses", "archive_objects", "archive_projects", "archive_overlap", "archive_duration"),
+)
+_MOST_ROWS = 10
+_MOST_KEYS = 4
+_AXES = {
+    "disks": "disks",
+    "min_group_size": "the least group size",
+    "speedup": "time compression",
+    "rebuild_rate": "the rebuild rate",
+    "cache": "the size of the cache",
+    "train_fraction": "the share used for training",
+}
+
+
+def findings(results: Results) -> Iterator[Finding]:
+    designs = results.designs(
+        "layout", "grouping", "scored_by", "time_saved", "project_hours_lost", "load_imbalance"
+    )
+    others = designs[designs["layout"] != "random"].dropna(subset="time_saved")
+    note = _caveats(results, designs)
+    if others.empty:
+        low, high = (f"{hours:.3g}" for hours in designs["project_hours_lost"].agg(["min", "max"]))
+        yield Finding(f"Failures cost {low if low == high else f'{low} to {high}'} project hours.", note=note)
+        return
+
+    chosen = [name for name in results.varied if name not in (*CONDITIONS, "layout", "grouping")]
+    if (others["scored_by"] == "category").all():  # then the grouping means nothing to `temporal`
+        others = others.assign(
+            grouping=others["grouping"].astype(str).mask(others["layout"] == "temporal", "any")
+        )
+    keys = ["layout", "grouping", *chosen][:_MOST_KEYS]
+    by_design = others.assign(percent=100 * others["time_saved"]).groupby(keys, dropna=False, observed=True)
+    rows = by_design.agg(
+        saved_percent=("percent", "mean"),
+        least=("percent", "min"),
+        most=("percent", "max"),
+        load_imbalance=("load_imbalance", "max"),
+    )
+    rows = rows.sort_values("saved_percent", ascending=False, kind="stable").round(1).reset_index()
+    feasible = rows[rows["layout"] != "temporal"]
+    best = (rows if feasible.empty else feasible).iloc[0]
+    saved, one_each = best["saved_percent"], len(rows) == len(others)
+    title = (
+        f"{setting(keys, best[keys].tolist())} loses {abs(saved):.0f}% {'less' if saved >= 0 else 'more'} "
+        f"project time than a random layout{'' if one_each else ', on average over the grid'}."
+    )
+    if losing := int((others["time_saved"] < 0).sum()):
+        note = f"A random layout does better in {losing:,} of {len(others):,} cases. {note}"
+    shown = rows.drop(columns=["least", "most"] if one_each else []).head(_MOST_ROWS)
+    yield Finding(title, shown if len(others) > 1 else None, note.strip())
+
+
+def plots(results: Results) -> Iterator[Plot | None]:
+    for x, words in _AXES.items():
+        if x == "disks" or "disks" not in results.varied:
+            yield curves(
+                results, f"Project time lost, by {words}", x, "project_hours_lost", ["layout", "rebuild_rate"]
+            )
+        yield curves(results, f"Time saved beside random, by {words}", x, "time_saved", ["grouping"])
+    yield curves(results, "Time saved beside random, by layout", "layout", "time_saved", ["grouping"])
+    yield curves(results, "The price: load on the busiest disk", "disks", "load_imbalance", ["layout"])
+
+
+def _caveats(results: Results, designs: pd.DataFrame) -> str:
+    trials = results.trials("trace", "scored_by")
+    caveats = {
+        "The archive is synthetic; set trace= to use your own log.": trials["trace"].isna().any(),
+        "Scoring by the groups found flatters them, and hours lost cannot be compared between groupings.": (
+            trials["scored_by"] == "grouping"
+        ).any(),
+        "temporal knows the future, and cannot be built.": (designs["layout"] == "temporal").any(),
+    }
+    return " ".join(text for text, applies in caveats.items() if applies)
