@@ -1,4 +1,4 @@
-"""The utility language: that of `core.expressions`, with aggregates over datasets, workloads, nodes or clients."""
+"""The utility language: that of `core.expressions`, with aggregates over a system's components."""
 
 import ast
 import math

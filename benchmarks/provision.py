@@ -1,0 +1,74 @@
+"""Evaluation against the plain Python twin, a large problem, and how often the solver finds the optimum."""
+
+import importlib
+import itertools
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+from benchmarks.measure import Figure, best_seconds, run_sweeps, scratch, yardstick_seconds
+from core.provision.study import run
+
+# By name, since the tests have no type annotations.
+cases = importlib.import_module("tests.core.provision.cases")
+twin = importlib.import_module("tests.core.provision.twin")
+
+_POPULATION = 200
+_SEEDS = 100
+
+
+def figures() -> Iterator[Figure]:
+    yield _evaluation(5, 100_000)
+    yield _evaluation(30, 10_000)
+    yield _large()
+    yield _optimality()
+
+
+def _evaluation(datasets: int, target: int) -> Figure:
+    """Generations of random genes, whose datasets share most nodes: the queueing model's slowest case."""
+    problem = cases.problem(datasets=datasets, nodes=8)
+    designs = cases.random_designs(problem, _POPULATION)
+    rate = _POPULATION / best_seconds(lambda: problem.score(designs), repeats=50)
+    some = [twin.as_lists(design) for design in designs[:20]]
+    slow = len(some) / best_seconds(lambda: [twin.oltp_utility(problem.system.scenario, d) for d in some], 2)
+    return Figure(
+        f"provision: all models and the utility, {datasets} datasets on 8 nodes",
+        f"{rate:,.0f} designs/s",
+        f"plain Python {slow:,.0f}/s ({rate / slow:.0f}x)",
+        f"{target:,}/s and 100x",
+        rate >= target and rate >= 100 * slow,
+    )
+
+
+def _large() -> Figure:
+    cases.solved()  # compiles
+    with scratch() as folder:
+        words = ("study=provision", "datasets=100", "nodes=200", "revenue_per_io=0.0001", "run.engine=inline")
+        usage = run_sweeps(folder, "run", *words)
+    return Figure(
+        "provision: 100 datasets on 200 nodes, the whole command",
+        f"{usage.seconds:.1f} s, {usage.peak_mb:,.0f} MB",
+        f"{usage.seconds / yardstick_seconds():.0f}x the yardstick",
+        "60 s and 1,000 MB",
+        usage.seconds <= 60 and usage.peak_mb <= 1000,
+    )
+
+
+def _optimality() -> Figure:
+    """Each pair of a node count and a revenue, with the latencies in turn."""
+    latencies, hits, ours, theirs = itertools.cycle((0.5, 1.83, 5.5, 10)), [], 0.0, 0.0
+    for nodes, revenue in itertools.product((5, 8, 11), (1e-5, 1e-4, 1e-3)):
+        p = cases.parameters(nodes=nodes, revenue_per_io=revenue, disk_latency=next(latencies))
+        started = time.perf_counter()
+        optimum = run(replace(p, solver="exhaustive")).metrics["utility"]
+        between = time.perf_counter()
+        found = [run(replace(p, seed=seed)).metrics["utility"] for seed in range(_SEEDS)]
+        theirs, ours = theirs + between - started, ours + (time.perf_counter() - between) / _SEEDS
+        hits.append(sum(utility >= optimum - abs(optimum) / 1000 for utility in found))
+    return Figure(
+        f"provision: hybrid within 0.1% of the optimum, worst of {len(hits)} problems",
+        f"{min(hits)} of {_SEEDS} seeds, {ours / len(hits) * 1000:.0f} ms a run",
+        f"exhaustive {theirs / len(hits) * 1000:.0f} ms ({theirs / ours:.1f}x)",
+        "95 of 100",
+        min(hits) >= 95,
+    )
