@@ -29,8 +29,8 @@ def inline_kernel(function: _Function) -> _Function:
 
 
 def bare_kernel(function: _Function) -> _Function:
-    """As `kernel`, without reference counting, which is costly for tuples of arrays. It cannot allocate."""
-    return _compile(function, _nrt=False)
+    """As `kernel`, for hot code over tuples of arrays: they are neither counted nor copied. It cannot allocate."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: _Function, **options: Any) -> _Function:
