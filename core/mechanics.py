@@ -29,22 +29,22 @@ class Zone(NamedTuple):
 class Overhead(Preset):
     """The controller's time for a command, by the kind of command before it."""
 
-    after_read: Annotated[float, About("When the last command was a read.", "ms", ge=0)] = 0
-    after_write: Annotated[float, About("When the last command was a write.", "ms", ge=0)] = 0
+    after_read: Annotated[float, About("When the last command was a read.", "ms", ge=0, le=1000)] = 0
+    after_write: Annotated[float, About("When the last command was a write.", "ms", ge=0, le=1000)] = 0
 
 
 class Cache(Preset):
     """A buffer of equal segments, each of which holds one run of sectors."""
 
     segments: Annotated[int, About("Segments in the buffer.", ge=1, le=1024)]
-    segment_sectors: Annotated[int, About("Size of one segment.", ge=1)]
+    segment_sectors: Annotated[int, About("Size of one segment.", ge=1, le=1e9)]
     write_segments: Annotated[int, About("Most segments that hold written data.", ge=1)]
     read_ahead: Annotated[
         Literal["none", "track", "continuous"],
         About("`track`: to the track's end, and a track more once a run has crossed one."),
     ]
-    least_read_ahead: Annotated[int, About("Sectors read ahead even if a command waits.", ge=0)] = 0
-    most_read_ahead: Annotated[int, About("Most sectors read beyond a request.", ge=0)]
+    least_read_ahead: Annotated[int, About("Sectors read ahead even if a command waits.", ge=0, le=1e9)] = 0
+    most_read_ahead: Annotated[int, About("Most sectors read beyond a request.", ge=0, le=1e9)]
     overwrites_request: Annotated[bool, About("Read-ahead may push out the sectors last asked for.")] = False
     keeps_passing_sectors: Annotated[bool, About("What passes before the wanted sector is kept.")] = False
     hits_on_writes: Annotated[bool, About("Written data serves later reads.")] = True
@@ -58,11 +58,11 @@ class Mechanics(Preset):
     """Moving to another track takes the longer of seek and head switch; a write then settles as well."""
 
     rpm: Annotated[float, About("Spindle speed at which the drive was measured.", "rpm", gt=0)]
-    surfaces: Annotated[int, About("Tracks in a cylinder.", ge=1)]
+    surfaces: Annotated[int, About("Tracks in a cylinder.", ge=1, le=2**45)]
     serpentine: Annotated[bool, About("Odd cylinders use the heads in reverse order.")] = False
-    head_switch: Annotated[float, About("Time to change surface.", "ms", ge=0)]
-    write_settle: Annotated[float, About("Added to any move before a write.", "ms", ge=0)] = 0
-    bus_sector_time: Annotated[float, About("Time for one sector to cross the bus.", "ms", ge=0)]
+    head_switch: Annotated[float, About("Time to change surface.", "ms", ge=0, le=1000)]
+    write_settle: Annotated[float, About("Added to any move before a write.", "ms", ge=0, le=1000)] = 0
+    bus_sector_time: Annotated[float, About("Time for one sector to cross the bus.", "ms", ge=0, le=1000)]
     read_hit: Annotated[Overhead, About("Before a read from the buffer.")] = Overhead()
     read_miss: Annotated[Overhead, About("Before a read from the media.")] = Overhead()
     write_hit: Annotated[Overhead, About("Before a write that the buffer acknowledges.")] = Overhead()
@@ -84,10 +84,12 @@ class Mechanics(Preset):
             room = (zone.last_cylinder - zone.first_cylinder + 1) * self.surfaces * zone.track_sectors
             if not 0 < zone.blocks <= min(room, 2**48):
                 raise InputError(f"zone {number} has {zone.blocks:,} blocks, and room for {room:,}.")
+            if not all(0 <= sectors < 2**40 for sectors in zone[2:5]):
+                raise InputError(f"zone {number} has an impossible skew or number of sectors on a track.")
             previous = zone.last_cylinder
         distances = [0, *(distance for distance, _ in self.seeks)]
-        if any(a >= b for a, b in pairwise(distances)) or not all(0 <= ms < 1e6 for _, ms in self.seeks):
-            raise InputError("seeks need rising distances from 1 on, and times that are not negative.")
+        if any(a >= b for a, b in pairwise(distances)) or not all(0 <= ms <= 10_000 for _, ms in self.seeks):
+            raise InputError("seeks need rising distances from 1 on, and times from 0 to 10 s.")
         return self
 
     @property

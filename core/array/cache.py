@@ -7,6 +7,8 @@ from core.array.records import NO_READ_AHEAD, NONE, TO_TRACK_END, Model, Record
 from core.arrays import Array
 from core.compiled import bare_kernel
 
+_NEVER = 1 << 62
+
 
 @bare_kernel
 def find(disk: Record, segments: Array, block: int) -> int:
@@ -22,20 +24,14 @@ def find(disk: Record, segments: Array, block: int) -> int:
 
 
 @bare_kernel
-def claim(figures: Record, segments: Array, block: int, written: bool) -> int:
-    """Empty the segment unused for longest, to start at `block`. Writes keep to their share of segments."""
-    held = 0
-    if written:
-        for index in range(len(segments)):
-            held += segments[index].written
-    among_written = held >= figures.write_segments
-    oldest, age = 0, 1 << 62
+def claim(segments: Array, block: int, among_written: bool) -> int:
+    """Empty the segment that has gone unused for longest, to start at `block`."""
+    oldest, age = 0, _NEVER
     for index in range(len(segments)):
-        if (segments[index].used < age) & (segments[index].written >= among_written):
-            oldest, age = index, segments[index].used
+        used = _NEVER if among_written and not segments[index].written else segments[index].used
+        oldest, age = index if used < age else oldest, min(used, age)
     segment = segments[oldest]
     segment.start = segment.end = block
-    segment.written = written
     return oldest
 
 
@@ -49,13 +45,16 @@ def fill(figures: Record, disk: Record, segment: Record, end: int) -> None:
 
 
 @bare_kernel
-def drop(segments: Array, block: int, end: int) -> None:
-    """Empty the segments that a write makes stale."""
+def drop(segments: Array, block: int, end: int) -> int:
+    """Empty the segments that a write makes stale. Returns how many of the others hold written data."""
+    written = 0
     for index in range(len(segments)):
         segment = segments[index]
         if (segment.start < end) & (block < segment.end):
             segment.start = segment.end = segment.used = 0
             segment.written = False
+        written += segment.written
+    return written
 
 
 @bare_kernel
@@ -67,10 +66,10 @@ def plan_read_ahead(model: Model, disk: Record, segments: Array, index: int, blo
     if figures.read_ahead == NO_READ_AHEAD:
         limit = end
     elif figures.read_ahead == TO_TRACK_END and end < limit:
-        zone, _, track_start, track_end = find_track(model, end)
-        limit = min(
-            limit, track_end + model.zones[zone].track_sectors * (segments[index].start < track_start)
-        )
+        track_start, track_end = disk.track_start, disk.track_end
+        if not track_start <= end < track_end:
+            _, _, track_start, track_end = find_track(model, end)
+        limit = min(limit, track_end + (track_end - track_start) * (segments[index].start < track_start))
     disk.ahead_end = max(limit, disk.ahead_end) if disk.reading == index else limit
     disk.ahead_least = end + figures.least_read_ahead
     disk.reading = index

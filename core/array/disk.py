@@ -14,7 +14,7 @@ def serve(model: Model, disk: Record, segments: Array, command: Record, now: flo
     """`gap_ms` is the time from DACO's read head to its write head."""
     block, end = command.block, command.block + command.sectors
     if len(segments):
-        read_ahead(model, disk, segments, now, np.int64(0))
+        read_ahead(model, disk, segments, now, 0)
     if command.kind != READ:
         done_ms = _write(model, disk, segments, command, now, gap_ms)
     elif len(segments):
@@ -35,7 +35,7 @@ def _cached_read(model: Model, disk: Record, segments: Array, block: int, end: i
         stop_read_ahead(model, disk, segments, now)
         media_ms = max(disk.media_ms, now + figures.read_miss_ms[disk.last_wrote])
     if index == NONE:
-        index, sent_ms = claim(figures, segments, block, False), now
+        index, sent_ms = claim(segments, block, False), now
         if figures.keeps_passing_sectors:
             media_ms += move(model, disk, block, False)
             _keep_passing(figures, disk, segments[index], end, media_ms)
@@ -111,6 +111,8 @@ def _write(model: Model, disk: Record, segments: Array, command: Record, now: fl
 @bare_kernel
 def _keep_written(figures: Record, disk: Record, segments: Array, command: Record) -> None:
     """A composite operation's result never passes through the buffer."""
-    drop(segments, disk.dirty_start, disk.dirty_end)
+    written = drop(segments, disk.dirty_start, disk.dirty_end)
     if figures.hits_on_writes and command.kind != COMPOSITE:
-        fill(figures, disk, segments[claim(figures, segments, disk.dirty_start, True)], disk.dirty_end)
+        segment = segments[claim(segments, disk.dirty_start, written >= figures.write_segments)]
+        segment.written = True
+        fill(figures, disk, segment, disk.dirty_end)

@@ -53,7 +53,6 @@ def replay(
                 at -= 1
             running[at], busy = number, busy + 1
         tally.waking = 0
-    tally.end_ms = now
 
 
 @bare_kernel

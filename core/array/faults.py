@@ -1,4 +1,4 @@
-"""Failures during a composite operation (section 5.2), which cannot be repeated once it has begun to write."""
+"""Faults in a composite operation (section 5.2), which cannot be repeated once it has begun to write."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ def outcome_chances(rate: float, sector: float, power: float, late: float) -> li
 
 @bare_kernel
 def draw_outcome(host: Host) -> int:
-    """How the next attempt ends. The draw is SplitMix64's, since the number of attempts is not known ahead."""
+    """How the next attempt ends. SplitMix64 draws it, as the number of attempts is not known ahead."""
     host.tally.draws += np.uint64(0x9E3779B97F4A7C15)
     bits = host.setup.fault_key + host.tally.draws
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -20,6 +20,8 @@ _CYLINDERS = 16_384
 @lru_cache(maxsize=16)
 def model_of(drive: Drive, cached: bool) -> Model:
     """With `cached` false there is no read-ahead, write-back, write combining or zero-latency access."""
+    if not (100 <= drive.rpm <= 1e6 and drive.seek <= 1000):
+        raise Invalid("the simulator needs drive.rpm from 100 to a million, and drive.seek of at most 1 s.")
     mechanics = drive.mechanics or from_data_sheet(drive)
     if drive.mechanics:
         _check_agreement(drive, mechanics)
@@ -116,4 +118,4 @@ def _check_agreement(drive: Drive, mechanics: Mechanics) -> None:
 
 def _seek_table(mechanics: Mechanics) -> Floats:
     distances, times = zip((0, 0.0), *mechanics.seeks, strict=True)
-    return np.interp(np.arange(mechanics.zones[-1].last_cylinder + 1), distances, times)
+    return np.asarray(np.interp(np.arange(mechanics.zones[-1].last_cylinder + 1), distances, times))

@@ -40,9 +40,11 @@ def move(model: Model, disk: Record, block: int, writing: bool) -> float:
     move_ms: float = max(
         model.seek_ms[abs(cylinder - disk.cylinder)], figures.head_switch_ms * (head != disk.head)
     )
-    move_ms += figures.write_settle_ms * (writing & ((cylinder != disk.cylinder) | (head != disk.head)))
+    settle_ms: float = figures.write_settle_ms * (
+        writing & ((cylinder != disk.cylinder) | (head != disk.head))
+    )
     disk.cylinder, disk.head = cylinder, head
-    return move_ms
+    return move_ms + settle_ms
 
 
 @bare_kernel

@@ -154,7 +154,6 @@ TALLY = layout(
     draws=np.uint64,
     outcomes=(int, 5),
     unmended=int,
-    end_ms=float,
 )
 
 

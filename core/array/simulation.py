@@ -40,10 +40,12 @@ def set_up(p: Parameters, model: Model, closed: bool) -> Record:
         raise Invalid(f"stripe_unit={p.stripe_unit} is larger than {p.drive.name}.")
     if p.failed_disks > p.code.m:
         raise Invalid(
-            f"{p.code} survives {p.code.m} failed disks, not {p.failed_disks}. Lower failed_disks or add parity."
+            f"{p.code} loses data with failed_disks={p.failed_disks}. Lower it to {p.code.m}, or add parity."
         )
     step_rows = max(int(model.zones["track_sectors"][0]) // unit, 1)
     rebuilding = p.failed_disks and p.rebuild_rate
+    if rebuilding and p.rebuild_rate < 1e-3:
+        raise Invalid("rebuild_rate is below 1 kB/s. For no rebuild, set it to 0.")
     return record(
         records.SETUP,
         k=p.code.k,
@@ -79,7 +81,7 @@ def simulate(model: Model, setup: Record, load: Requests) -> Run:
     segments = np.zeros((width, model.figures["segments"]), records.SEGMENT)
     response_ms = np.empty(len(load.block))
     # Shared traces arrive read-only. Making every workload so keeps to one compiled version.
-    views = [column.view() for column in load]
+    views: list[Array] = [column.view() for column in load]
     for view in views:
         view.flags.writeable = False
     replay(model, host, segments, np.zeros(width, np.int64), Requests(*views), response_ms)

@@ -38,7 +38,7 @@ def admit(host: Host, request: int, block: int, sectors: int, write: bool) -> No
             number %= setup.rows
         first = start // unit
         low = start - first * unit
-        if sectors < unit or low + sectors == unit:  # two ends that do not overlap are two small writes
+        if sectors < unit:  # if it crosses into the next strip, its two parts share no parity
             count, last = min(sectors, unit - low), first
         else:
             count = min(sectors, row_sectors - start)
@@ -160,7 +160,7 @@ def _write_whole(host: Host, row: Row) -> None:
 
 @bare_kernel
 def _modify(host: Host, row: Row) -> None:
-    """The small write (eq. 2). Data is written when it has been read, and parity when all reads have ended."""
+    """The small write (eq. 2). Data is written once it has been read, and parity after all the reads."""
     gate = _hold_parity(host, row, host.setup.parity_kind)
     for strip in range(row.first, row.last + 1):
         disk, (offset, count) = _disk(host, row, strip), _touched(host, row, strip)

@@ -26,7 +26,9 @@ def read(
     offset_unit: AddressUnit,
     size_unit: AddressUnit,
 ) -> BlockTrace | None:
-    return trace and read_block_trace(trace, trace_format, time_unit, date_order, offset_unit, size_unit)
+    if trace is None:
+        return None
+    return read_block_trace(trace, trace_format, time_unit, date_order, offset_unit, size_unit)
 
 
 def run(p: Parameters, recorded: BlockTrace | None) -> Outcome:

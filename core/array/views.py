@@ -31,7 +31,8 @@ _AXES = {
 def findings(results: Results) -> Iterator[Finding]:
     designs = results.designs(*_SHOWN, "saturated", "wrapped_requests", "requests", "rebuild_hours", "trace")
     designs = _with_short_traces(designs)
-    steady, note = designs[designs["saturated"] == 0], _caveats(designs)
+    steady = designs[designs["saturated"] == 0]
+    note = _caveats(designs, steady)
     if steady.empty:
         cure = "Lower access_rate or speedup, or add disks."
         yield Finding(f"The array cannot keep up: its queues grow without bound. {cure}", note=note)
@@ -81,7 +82,7 @@ class _Steady:
             others = [name for name in self.varied if name != "small_write"]
             is_rmw = rows["small_write"] == "rmw"
             rmw_ms = rows[_MEAN].where(is_rmw).groupby(_group(rows, others)).transform("max")
-            rows["saved_percent"] = (100 * (1 - rows[_MEAN] / rmw_ms)).where(~is_rmw)
+            rows["saved_percent"] = 100 * (1 - rows[_MEAN] / rmw_ms)
         self._rows = rows
 
     def designs(self, *columns: str) -> pd.DataFrame:
@@ -128,13 +129,15 @@ def _saving_finding(savings: pd.DataFrame, others: list[str], note: str) -> Find
     return Finding(title, rows.round({"saved_percent": 1}), note)
 
 
-def _caveats(designs: pd.DataFrame) -> str:
+def _caveats(designs: pd.DataFrame, steady: pd.DataFrame) -> str:
     notes = []
     if designs["trace"].isna().all():
         notes.append("The workload is synthetic: give yours with trace=FILE.")
-    if len(designs) > 1 and (saturated := int((designs["saturated"] > 0).sum())):
+    if len(designs) > 1 and (saturated := len(designs) - len(steady)):
         notes.append(f"{saturated:,} of {len(designs):,} designs are saturated, and left out.")
-    if wrapped := (designs["wrapped_requests"] / designs["requests"]).max():
+    if (steady["p99_response_ms"] > 1000).any():
+        notes.append("Responses of over a second measure the backlog of bursts that overload the array.")
+    if (wrapped := (steady["wrapped_requests"] / steady["requests"]).max()) > 0:
         notes.append(f"Up to {100 * wrapped:.3g}% of the requests lay beyond the array, and wrapped.")
     return " ".join(notes)
 

@@ -74,8 +74,8 @@ def _read(source: InputFile, trace_format: TraceFormat, units: Units) -> tuple[B
     }
     if units.size == "auto" and 2 * np.count_nonzero(trace.size < SECTOR_BYTES) > len(trace.size):
         reading.doubt(
-            "most sizes are below 512 bytes, so they may count sectors. Set size_unit, and offset_unit too, to "
-            "sectors or bytes."
+            "most sizes are below 512 bytes, so they may count sectors. Set size_unit, and offset_unit too, "
+            "to sectors or bytes."
         )
     reading.finish()
     return trace, reading
