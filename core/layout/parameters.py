@@ -52,7 +52,9 @@ class Parameters:
         Literal["lru", "group"], About("Whether the LRU cache holds single objects or whole groups.")
     ]
     coaccess_window: Annotated[float, About("Accesses this close count as used together.", "s", gt=0)]
-    nnp_window: Annotated[int, About("Accesses in one window of NNP.", ge=2)]
+    nnp_window: Annotated[
+        int, About("Accesses in one window of NNP. Groups that two windows disagree on are dropped.", ge=2)
+    ]
     nnp_space_weight: Annotated[
         float, About("Weight in NNP of the distance between names, beside a typical one in time.", ge=0)
     ]

@@ -62,14 +62,30 @@ def findings(results: Results) -> Iterator[Finding]:
 
 
 def plots(results: Results) -> Iterator[Plot | None]:
+    others = _WithoutRandom(results)
     for x, words in _AXES.items():
         if x == "disks" or "disks" not in results.varied:
             yield curves(
                 results, f"Project time lost, by {words}", x, "project_hours_lost", ["layout", "rebuild_rate"]
             )
-        yield curves(results, f"Time saved beside random, by {words}", x, "time_saved", ["grouping"])
-    yield curves(results, "Time saved beside random, by layout", "layout", "time_saved", ["grouping"])
+        yield curves(others, f"Time saved beside random, by {words}", x, "time_saved", ["grouping"])
+    yield curves(results, "Project time lost, by layout", "layout", "project_hours_lost", ["grouping"])
+    if "layout" not in results.varied:
+        yield curves(others, "Time saved beside random, by grouping", "grouping", "time_saved")
     yield curves(results, "The price: load on the busiest disk", "disks", "load_imbalance", ["layout"])
+
+
+class _WithoutRandom:
+    """For plots of `time_saved`, which would be flat if they held the layout at random."""
+
+    def __init__(self, results: Results) -> None:
+        self._results = results
+        self.varied, self.count = results.varied, results.count
+        self.trials, self.table = results.trials, results.table
+
+    def designs(self, *columns: str) -> pd.DataFrame:
+        rows = self._results.designs("layout", *columns)
+        return rows[rows["layout"] != "random"]
 
 
 def _caveats(results: Results, designs: pd.DataFrame) -> str:
