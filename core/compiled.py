@@ -33,6 +33,11 @@ def bare_kernel(function: _Function) -> _Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def helper_kernel(function: _Function) -> _Function:
+    """As `bare_kernel`, not inlined: the quickest to compile. Only kernels may call it; Python would crash."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     before = numba.config.CACHE_DIR

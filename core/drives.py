@@ -29,6 +29,14 @@ class Drive(Preset):
     def revolution_ms(self) -> float:
         return 60_000 / self.rpm
 
-    def access_ms(self, size_bytes: float) -> float:
-        """Mean time of one access at a random place: a seek, half a revolution, and the transfer."""
-        return self.seek + self.revolution_ms / 2 + size_bytes / (self.transfer_rate * 1000)
+    def access_ms(self, size_bytes: float, write_fraction: float = 0) -> float:
+        """Mean time of one access at a random place: a seek, half a revolution, and the transfer.
+
+        Measured mechanics add the controller's time, the settling before a write, and a slow bus.
+        """
+        transfer = size_bytes / (self.transfer_rate * 1000)
+        if known := self.mechanics:
+            read = known.read_miss.after_read + max(transfer, size_bytes / 512 * known.bus_sector_time)
+            write = known.write_miss.after_read + known.write_settle + transfer
+            transfer = read + write_fraction * (write - read)
+        return self.seek + self.revolution_ms / 2 + transfer

@@ -22,7 +22,7 @@ class _Unit(NamedTuple):
 
 
 _SIMPLE = {
-    name: _Unit(Fraction(scale), measures)
+    name: _Unit(Fraction(str(scale)), measures)
     for names, scale, measures in [
         ("ns nsec nanosecond nanoseconds", "1e-9", "time"),
         ("us µs μs usec microsecond microseconds", "1e-6", "time"),
@@ -57,7 +57,7 @@ _QUANTITY = re.compile(
     r"(?P<exponent>[eE][-+]?\d{1,3})?\s*(?P<unit>\D*)",
     re.ASCII,
 )
-_TO_CELSIUS = {"": (0, 1), "c": (0, 1), "f": (32, Fraction(5, 9)), "k": (Fraction("273.15"), 1)}
+_TO_CELSIUS = {"": ("0", "1"), "c": ("0", "1"), "f": ("32", "5/9"), "k": ("273.15", "1")}  # zero and degree
 
 
 def parse_quantity(text: str, unit: str = "") -> float:
@@ -126,7 +126,7 @@ def _celsius(value: Fraction, given: str, text: str) -> Fraction:
     scale = given.lower().removeprefix("deg").lstrip("°º")
     if scale not in _TO_CELSIUS:
         raise InputError(f"{quote(text)} has the wrong unit: expected a temperature such as 35C.")
-    zero, degree = _TO_CELSIUS[scale]
+    zero, degree = map(Fraction, _TO_CELSIUS[scale])
     return (value - zero) * degree
 
 

@@ -17,7 +17,8 @@ class Progress:
         self._quiet = quiet
         self._bar: bars.Progress | None = None
         self._total = 0
-        self._started = self._printed = 0.0
+        self._printed = 0.0
+        self._first: tuple[int, float] | None = None
 
     def say(self, message: str) -> None:
         if not self._quiet:
@@ -26,7 +27,7 @@ class Progress:
     @contextmanager
     def running(self, total: int) -> Iterator[None]:
         self._total = total
-        self._started = self._printed = time.monotonic()
+        self._printed = time.monotonic()
         if self._quiet or not total or not sys.stderr.isatty():
             yield
             return
@@ -37,15 +38,19 @@ class Progress:
         self._bar = None
 
     def update(self, done: int) -> None:
+        line = self._line(done)
         if self._bar:
-            self._bar.update(self._bar.task_ids[0], completed=done, description=self._line(done))
+            self._bar.update(self._bar.task_ids[0], completed=done, description=line)
         elif time.monotonic() - self._printed > LINE_SECONDS:
             self._printed = time.monotonic()
-            self.say(self._line(done))
+            self.say(line)
 
     def _line(self, done: int) -> str:
+        """The rate counts from the first result, since that one waits for imports and compilation."""
         line = f"{done:,} of {self._total:,} trials"
-        if not done:
+        if done and not self._first:
+            self._first = done, time.monotonic()
+        if not self._first or done == self._first[0]:
             return line
-        rate = done / (time.monotonic() - self._started)
+        rate = (done - self._first[0]) / (time.monotonic() - self._first[1])
         return f"{line}, {rate:,.{0 if rate >= 10 else 2}f}/s, {duration((self._total - done) / rate)} left"

@@ -83,7 +83,11 @@ def print_table(
     for row in body:
         table.add_row(*map(Text, row))
     needed = sum(widths()[:-1]) + (min(widths()[-1], 30) if wrap_last else widths()[-1]) + 2 * len(titles)
-    Console(width=max(room, needed), **_PLAIN).print(table, crop=False)
+    console = Console(width=max(room, needed), **_PLAIN)
+    for segments in console.render_lines(table, pad=False):
+        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+        line.rstrip()
+        console.print(line, soft_wrap=True)
 
 
 def _broken(title: str, width: int) -> str:

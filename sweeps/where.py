@@ -15,6 +15,7 @@ from core.units import parse_quantity
 from sweeps.columns import note
 
 _CODE_PARTS = ("k", "m", "width")
+_WITH_UNIT = re.compile(r"-?\$[\d.]+\w?|-?[\d.]+(e[-+]?\d+)?[^\d.*+-]+")
 _COMPARISON = re.compile(
     r"""(?P<quoted>'[^']*'|"[^"]*")|(?<![\w.])(?P<name>[A-Za-z_][\w.]*)\s*(?P<operator>[<>=!]=|[<>])\s*"""
     r"""(?P<value>'[^']*'|"[^"]*"|[^\s()]+)(?=\s*(?:$|\)|and\b|or\b))"""
@@ -76,7 +77,6 @@ class Where:
         if pa.types.is_string(column.type):
             bare = value[1:-1] if value[0] in "'\"" else value
             value = repr(str(Code.parse(bare)) if note(column, "unit") == "code" else bare)
-        elif re.fullmatch(r"-?\$[\d.]+\w?|-?[\d.]+(e-?\d+)?(?![eE]\W?\d)([^\d.*+-]+)", value):
-            if value.rpartition("/")[2] not in self._schema.names:
-                value = repr(parse_quantity(value, note(column, "unit") or "fraction" * value.endswith("%")))
+        elif _WITH_UNIT.fullmatch(value) and value.rpartition("/")[2] not in self._schema.names:
+            value = repr(parse_quantity(value, note(column, "unit") or "fraction" * value.endswith("%")))
         return f"{match['name']} {match['operator']} {value}"

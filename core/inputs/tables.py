@@ -19,7 +19,7 @@ from core.inputs.headers import Layout, split
 from core.inputs.numbers import flags, to_numbers
 from core.inputs.reading import Reading
 from core.inputs.text import blocks
-from core.inputs.times import dates_to_seconds, encode, epoch_unit
+from core.inputs.times import dates_to_seconds, encode, guess_unit
 from core.units import factor
 
 
@@ -90,13 +90,7 @@ class Table:
         values: Floats = self._convert(name, False, True)
         unit = time_unit if time_unit != "auto" else self.units.get(name, "").lower()
         if unit in ("", "utc", "unix", "epoch"):
-            typical = float(np.median(values[self._sound][:10_000])) if self._sound.any() else 0.0
-            unit = epoch_unit(typical) or "s"
-            if epoch_unit(typical) is None and typical > 6.3e8:
-                self.reading.doubt(
-                    f"the unit of {name} is unknown: {typical:g} would be over 20 years in seconds, and is no "
-                    "Unix time. Set time_unit=s, ms, us or ns."
-                )
+            unit = guess_unit(values[self._sound], name, self.reading.doubt)
         self.reading.facts["time_unit"] = unit
         return values / self._factor(name, "s", unit)
 

@@ -13,7 +13,7 @@ from core.fields import About
 from core.inputs.numbers import flags
 
 TimeUnit = Annotated[
-    Literal["auto", "s", "ms", "us", "ns"],
+    Literal["auto", "s", "ms", "us", "ns", "d"],
     About("Unit of the input's numeric time stamps, where neither format nor header gives it."),
 ]
 DateOrder = Annotated[
@@ -33,6 +33,23 @@ def epoch_unit(typical: float) -> str | None:
     """The unit in which a number is a Unix time between 1990 and 2100, if there is one."""
     units = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
     return next((unit for unit, scale in units.items() if 6.3e8 < typical / scale < 4.1e9), None)
+
+
+def guess_unit(values: Floats, name: str, doubt: Callable[[str], None]) -> str:
+    """The unit of numeric stamps that name none. `doubt` hears of it where seconds are not the clear reading."""
+    if not len(values):
+        return "s"
+    typical = float(np.median(values[:10_000]))
+    if typical > 6.3e8 and epoch_unit(typical) is None:
+        doubt(
+            f"the unit of {name} is unknown: {typical:g} would be over 20 years in seconds, and is no "
+            "Unix time. Set time_unit=s, ms, us or ns."
+        )
+    if 32_000 < values.min() <= values.max() < 55_000:
+        doubt(
+            f"{name} may be in seconds, or hold a spreadsheet's dates, which count days. Set time_unit=s or d."
+        )
+    return epoch_unit(typical) or "s"
 
 
 def dates_to_seconds(cells: pa.ChunkedArray, date_order: str, doubt: Callable[[str], None]) -> Floats:

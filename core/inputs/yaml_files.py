@@ -25,7 +25,7 @@ for _tag, _pattern in {
     "float": r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?",
     "merge": r"<<",
 }.items():
-    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)  # type: ignore[no-untyped-call]
+    _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
@@ -41,7 +41,7 @@ def parse_yaml(text: str, name: str) -> dict[str, Any]:
         if root is None:
             return {}
         _check(root, name, text, 0, [MAX_NODES])
-        content = loader.construct_document(root)  # type: ignore[no-untyped-call]
+        content = loader.construct_document(root)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         line = f", line {mark.line + 1}" if mark else ""

@@ -17,7 +17,8 @@ def answers(results: StoredResults, study: Study | None, most: int = SHORT_TABLE
     if results.count == 1:
         return findings
     goal = Goal.default(results)
-    if not results.varied or (not goal.objectives and len(results.designs()) <= 2 * most):
+    competing = goal.objectives and set(results.varied) - set(results.launch["conditions"])
+    if not results.varied or (not competing and len(results.designs()) <= 2 * most):
         return [
             *findings,
             Finding("Results" if results.varied else "Means over seeds", averaged(results, results.headline)),

@@ -17,7 +17,7 @@ def average(frame: pd.DataFrame, by: Sequence[str], intervals: bool = True) -> p
     """
     group, firsts = groups_of(frame, by)
     result = {name: frame[name].iloc[firsts].reset_index(drop=True) for name in by}
-    for name in frame.columns.difference(by, sort=False):
+    for name in frame.columns.difference(list(by), sort=False):
         column = frame[name]
         if not pd.api.types.is_numeric_dtype(column):
             result[name] = _commonest(column, group)

@@ -141,7 +141,7 @@ def detail_rows(results: StoredResults, name: str, where: str | None) -> pd.Data
     else:
         rows = rows.drop(columns="trial_id")
     if where:
-        condition = Where(where, pa.schema([results.column(column) for column in rows]))
+        condition = Where(where, pa.schema([results.column(column) for column in rows.columns]))
         rows = rows[_holds(condition, rows, results)]
     return rows
 
@@ -178,7 +178,7 @@ def _extremes(rows: pd.DataFrame, metrics: Sequence[str]) -> Finding:
         if pd.api.types.is_numeric_dtype(rows[name]) and rows[name].notna().any():
             values = rows[name].to_numpy(float, na_value=np.nan)
             labels += [f"least {name}", f"most {name}"]
-            places += [np.nanargmin(values), np.nanargmax(values)]
+            places += [int(np.nanargmin(values)), int(np.nanargmax(values))]
     chosen = rows.iloc[places].copy() if places else rows.head(TOP_ROWS)
     if places:
         chosen.insert(0, "extreme", labels, allow_duplicates=True)
@@ -274,4 +274,8 @@ def _compared(
     if set(results.varied) - set(keys):
         pairs = average(pairs, [*keys, *seed], intervals=False)
     compared = against_baseline(pairs, keys, numeric)
-    return compared if seed else compared.drop(columns=[name for name in compared if name.endswith(INTERVAL)])
+    return (
+        compared
+        if seed
+        else compared.drop(columns=[name for name in compared.columns if name.endswith(INTERVAL)])
+    )

@@ -38,7 +38,8 @@ def shown_unit(name: str, unit: str) -> str:
     spelled = {"h": "hours", "W": "watts", "min": "minutes", "d": "days", "s": "seconds"}.get(
         unit, unit.lower()
     )
-    return "" if unit == "fraction" or {spelled, unit.lower()} & set(name.split("_")) else unit
+    named = any(f"_{word}_" in f"_{name}_" for word in (spelled, unit.lower().replace("/", "_")))
+    return "" if unit == "fraction" or named else unit
 
 
 def to_sheet(rows: pd.DataFrame, units: Mapping[str, str]) -> Sheet:

@@ -20,7 +20,7 @@ class RayBackend:
     name = "ray"
 
     def __init__(self, code: dict[str, Any], say: Callable[[str], None]) -> None:
-        cloudpickle.register_pickle_by_value(bootstrap)
+        cloudpickle.register_pickle_by_value(bootstrap)  # type: ignore[no-untyped-call]
         self._tasks = {
             "run_batch": ray.remote(num_cpus=1, max_retries=0)(bootstrap.call),
             "run_step": ray.remote(num_cpus=1, max_retries=STEP_RETRIES)(bootstrap.call),
@@ -32,7 +32,7 @@ class RayBackend:
     def workers(self) -> int:
         """The cluster's CPUs, counted anew every second, since nodes come and go."""
         if time.monotonic() - self._counted > 1:
-            count = int(ray.cluster_resources().get("CPU", 0))  # type: ignore[no-untyped-call]
+            count = int(ray.cluster_resources().get("CPU", 0))
             if count != self._workers:
                 self._say(
                     f"Ray has {count} worker{'s' * (count != 1)}."

@@ -138,7 +138,7 @@ class Builder:
                 if is_group
                 else list(map(str, self.field(name).words))
             )
-        spelled = []
+        spelled: list[Any] = []
         for item in items:
             everything = isinstance(item, str) and item == "all" and options and "all" not in options
             glob = Glob(("*",)) if everything else item
@@ -179,12 +179,8 @@ class Builder:
             return items
         if follows(items):
             return items
-        self.shown[name] = self._check(name, items)
-        return (
-            list(self.shown[name].items.tolist())
-            if "." in name or any(isinstance(i, Span) for i in items) or field.kind is object
-            else items
-        )  # type: ignore[union-attr]
+        self.shown[name] = values = self._check(name, items)
+        return items if field.kind is InputFile else list(values.items.tolist())
 
     def _config(self, fixed: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
         """The composed values with the outer axes' laid over them, and the name of each structured one."""

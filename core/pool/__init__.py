@@ -1,0 +1,1 @@
+"""Durability, usable space, latency and cost of an erasure-coded pool."""

@@ -1,0 +1,202 @@
+import math
+import random
+import statistics
+
+import numpy as np
+import pytest
+
+from core.errors import Invalid
+from tests.core.pool import twin
+from tests.core.pool.helpers import bare_pool, pool
+
+METHODS = ["analytic", "simulate"]
+DAY = 1 / 365.25
+DESIGNS = {
+    "code": ["2x", "3x", "8+1", "4+2", "8+3", "17+3", "10+4", "15+5", "14+6", "12+8"],
+    "disks": [20, 60, 200, 1000],
+    "placement": ["clustered", "declustered"],
+    "repair": ["independent", "shared"],
+    "afr": ["0.5%", "2%", "8%"],
+    "rebuild_rate": [20, 100, 250],
+    "detect_delay": ["0h", "30min", "1d"],
+    "ure_rate": [0, 1e-16, 1e-14],
+    "network_rate": [None, None, "10Gb/s"],
+    "weibull_shape": [1, 1, 0.7, 2.5],
+    "age": [0, 3],
+    "mission": ["1y", "5y"],
+}
+
+
+def first_order(groups, n, m, afr, days):
+    return groups * n * afr * math.comb(n - 1, m) * (afr * days * DAY) ** m
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize(
+    ("values", "days", "expected", "stderr"),
+    [
+        # The first-order formula, for Backblaze's vault.
+        ({"code": "17+3", "disks": 20, "afr": "0.405%"}, 6.5, 2.9e-11, 0),
+        # mlec-sim, run.
+        ({"code": "9+1", "disks": 100, "afr": "5.13%"}, 2.427, 0.0154, 0.0006),
+        ({"code": "8+2", "disks": 100, "afr": "22.3%"}, 8.09, 0.0169, 0.0011),
+        ({"code": "8+2", "disks": 100, "afr": "22.3%", "repair": "shared"}, 8.09, 0.0358, 0.0015),
+        # mlec-sim, published: 7.018 nines.
+        ({"code": "7+3", "disks": 100, "afr": "5.13%", "repair": "shared"}, 2.427, 9.6e-8, 1.8e-9),
+    ],
+)
+def test_reference_values_within_three_standard_errors_or_a_tenth(method, values, days, expected, stderr):
+    result = bare_pool(days, method=method, relative_error="1%", **values)
+    assert result["p_loss"] == pytest.approx(expected, rel=0.1, abs=3 * stderr)
+
+
+def test_a_long_brute_force_run_of_this_model():
+    """0.01825 ± 0.00018; three standard errors."""
+    for method in METHODS:
+        result = bare_pool(8.09, code="8+2", disks=100, afr="22.3%", method=method, relative_error="0.2%")
+        assert result["p_loss"] == pytest.approx(0.01825, abs=3 * 0.00018)
+
+
+def test_declustered_is_of_the_order_of_mlec_sim():
+    """0.0056 ± 0.0008, with another repair model."""
+    assert (
+        0.00056
+        < bare_pool(8.09, code="8+2", disks=100, afr="22.3%", placement="declustered")["p_loss"]
+        < 0.056
+    )
+
+
+@pytest.mark.parametrize("m", [1, 2, 4, 8, 12])
+def test_analytic_keeps_its_digits(m):
+    result = bare_pool(0.1, code=f"10+{m}", disks=3 * (10 + m), afr="1%")
+    assert result["p_loss"] == pytest.approx(first_order(3, 10 + m, m, 0.01, 0.1), rel=1e-3, abs=0)
+    assert result["nines"] == pytest.approx(-math.log10(result["p_loss"]))
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_raid5_loses_data_when_its_rebuild_meets_a_read_error(method):
+    """The textbook case: a failure, then 8 TB read."""
+    result = bare_pool(
+        0.01, code="8+1", disks=9, afr="1%", ure_rate=1e-14, method=method, relative_error="0.3%"
+    )
+    assert result["p_loss"] == pytest.approx(
+        -math.expm1(-9 * 0.01 * -math.expm1(-1e-14 * 8 * 8e12)), rel=0.01
+    )
+
+
+def test_without_redundancy_any_failure_is_a_loss():
+    for method in METHODS:
+        result = bare_pool(1, code="4+0", disks=8, afr="2%", mission="3y", method=method)
+        assert result["p_loss"] == pytest.approx(1 - math.exp(-8 * 0.02 * 3))
+        assert result["nines"] == pytest.approx(-math.log10(1 - math.exp(-8 * 0.02)))
+
+
+@pytest.mark.parametrize("placement", ["clustered", "declustered"])
+@pytest.mark.parametrize(
+    "values",
+    [
+        {},
+        {"code": "20+5"},
+        {"code": "3x"},
+        {"repair": "shared", "detect_delay": "1d"},
+        {"ure_rate": 1e-14},
+        {"ure_rate": 1e-16, "detect_delay": "12h"},
+        {"network_rate": "20MB/s"},
+        {"weibull_shape": 3, "age": "2y", "mission": "5y"},
+        {"weibull_shape": 0.8, "mission": "5y"},
+        {"access_rate": 1000, "fail_slow_rate": "5%"},
+    ],
+)
+def test_simulate_agrees_with_analytic(placement, values):
+    """Three standard errors, and 2% for the terms that the closed form leaves out."""
+    values = {"code": "8+3", "disks": 60, "afr": "2%", "placement": placement, **values}
+    exact, simulated = (bare_pool(3, method=method, relative_error="2%", **values) for method in METHODS)
+    assert 0 < simulated["p_loss_stderr"] <= 0.02 * simulated["p_loss"]
+    assert (
+        abs(simulated["p_loss"] - exact["p_loss"]) < 3 * simulated["p_loss_stderr"] + 0.02 * exact["p_loss"]
+    )
+
+
+def test_the_closed_form_is_within_15_percent_unless_it_says_otherwise():
+    """With 8 parities and declustering it is too low by half, which is why there is a flag."""
+    assert bare_pool(3, code="20+8", disks=60, afr="2%", placement="declustered")["p_loss_is_rough"]
+    rng, trusted = random.Random(0), 0
+    for _ in range(150):
+        values = {name: rng.choice(options) for name, options in DESIGNS.items()}
+        try:
+            exact = pool(**values)
+        except Invalid:
+            continue
+        if not exact["p_loss_is_rough"] and exact["p_loss"] < 0.5:
+            simulated = pool(method="simulate", relative_error="3%", max_failures=30_000, **values)
+            assert (
+                abs(simulated["p_loss"] - exact["p_loss"])
+                < 0.15 * exact["p_loss"] + 3 * simulated["p_loss_stderr"]
+            ), values
+            trusted += 1
+    assert trusted > 60
+
+
+def assert_agrees(result, brute):
+    assert 0.02 < brute[0] < 0.7
+    assert abs(result["p_loss"] - brute[0]) < 3 * math.hypot(brute[1], result["p_loss_stderr"])
+
+
+@pytest.mark.parametrize(
+    ("values", "twin_values"),
+    [
+        ({}, {}),
+        ({"repair": "shared", "detect_delay": "10d"}, {"shared": True, "delay": 10 * DAY}),
+        ({"ure_rate": 1e-14}, {"errors": 1e-14 * 8e12 * 4}),
+        ({"network_rate": 5e6 / (20 * 86400) * 1.2}, {"cap": 1.2}),
+        ({"weibull_shape": 3, "age": "1y"}, {"shape": 3, "age": 1, "scale": 0.5 * 2 / (3**3 - 1)}),
+        ({"weibull_shape": 0.6}, {"shape": 0.6, "scale": 0.5 * 2 / 2**0.6}),
+    ],
+)
+def test_clustered_agrees_with_brute_force(values, twin_values):
+    result = bare_pool(
+        20, code="4+2", disks=12, afr="50%", mission="2y", method="simulate", relative_error="1%", **values
+    )
+    rng = twin.python_rng()
+    model = {"scale": 0.5, "shape": 1, "age": 0, "mission": 2, "work": 20 * DAY, **twin_values}
+    assert_agrees(result, twin.frequency(lambda: twin.clustered_loss(rng, 2, 6, 2, **model), 4000))
+
+
+@pytest.mark.parametrize(
+    ("values", "twin_values"),
+    [({}, {}), ({"detect_delay": "6d", "ure_rate": 2e-14}, {"delay": 6 * DAY, "errors": 2e-14 * 8e12 * 3})],
+)
+def test_declustered_agrees_with_a_simulation_of_every_stripe(values, twin_values):
+    design = {"code": "3+2", "disks": 14, "afr": "45%", "placement": "declustered"}
+    result = bare_pool(70, method="simulate", relative_error="1%", **design, **values)
+    rng = np.random.default_rng(1)
+    placement = rng.random((600, 14)).argsort(axis=1)[:, :5]
+    brute = twin.frequency(
+        lambda: twin.declustered_loss(rng, placement, 14, 2, 0.45, 1, 70 * DAY, **twin_values), 1200
+    )
+    assert_agrees(result, brute)
+
+
+def test_intervals_near_1e_12_cover_the_truth_95_times_in_100():
+    """Of 400, binomial chance allows 368 to 391. The closed form is good to 0.1% here."""
+    design = {"code": "8+3", "disks": 11, "afr": "1%"}
+    truth = bare_pool(1.5, **design)["p_loss"]
+    runs = [bare_pool(1.5, method="simulate", seed=seed, **design) for seed in range(400)]
+    assert 5e-13 < truth < 2e-12
+    assert 368 <= sum(abs(run["p_loss"] - truth) < 1.96 * run["p_loss_stderr"] for run in runs) <= 391
+    assert statistics.fmean(run["p_loss"] for run in runs) == pytest.approx(truth, rel=0.003, abs=0)
+
+
+def test_at_its_cap_a_simulation_stops_with_a_larger_error_and_no_zero():
+    result = bare_pool(
+        1, code="20+12", disks=32, method="simulate", relative_error="0.01%", max_failures=1000
+    )
+    assert (result["simulated_failures"] < 1500, result["p_loss_is_rough"]) == (True, True)
+    assert result["p_loss_stderr"] > 1e-4 * result["p_loss"] > 0
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_hopeless_pool_has_no_nines(method):
+    result = bare_pool(300, code="8+1", disks=900, afr="90%", method=method)
+    assert result["p_loss"] == pytest.approx(1)
+    assert result["nines"] == pytest.approx(0, abs=1e-6)
