@@ -5,6 +5,10 @@ import itertools
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import yaml
 
 from benchmarks.measure import Figure, best_seconds, run_sweeps, scratch, yardstick_seconds
 from core.provision.study import run
@@ -32,7 +36,7 @@ def _evaluation(datasets: int, target: int) -> Figure:
     some = [twin.as_lists(design) for design in designs[:20]]
     slow = len(some) / best_seconds(lambda: [twin.oltp_utility(problem.system.scenario, d) for d in some], 2)
     return Figure(
-        f"provision: all models and the utility, {datasets} datasets on 8 nodes",
+        f"All models and the utility, {datasets} datasets on 8 nodes",
         f"{rate:,.0f} designs/s",
         f"plain Python {slow:,.0f}/s ({rate / slow:.0f}x)",
         f"{target:,}/s and 100x",
@@ -41,17 +45,38 @@ def _evaluation(datasets: int, target: int) -> Figure:
 
 
 def _large() -> Figure:
+    """Unlike datasets on mixed hardware, where the search uses all of its default `max_evaluations`."""
     cases.solved()  # compiles
     with scratch() as folder:
-        words = ("study=provision", "datasets=100", "nodes=200", "revenue_per_io=0.0001", "run.engine=inline")
-        usage = run_sweeps(folder, "run", *words)
+        (folder / "large.yaml").write_text(yaml.safe_dump(_large_scenario()))
+        usage = run_sweeps(folder, "run", "study=provision", "scenario_file=large.yaml", "run.engine=inline")
     return Figure(
-        "provision: 100 datasets on 200 nodes, the whole command",
+        "100 unlike datasets on 200 nodes of two kinds, the whole command",
         f"{usage.seconds:.1f} s, {usage.peak_mb:,.0f} MB",
         f"{usage.seconds / yardstick_seconds():.0f}x the yardstick",
         "60 s and 1,000 MB",
         usage.seconds <= 60 and usage.peak_mb <= 1000,
     )
+
+
+def _large_scenario() -> dict[str, Any]:
+    shop, rng, names = cases.content("shop"), np.random.default_rng(0), [f"d{at}" for at in range(100)]
+    loads = zip(names, itertools.cycle(shop["workloads"].values()))
+    return {
+        "clients": {name: shop["clients"]["server"] | {"count": 1} for name in names},
+        "datasets": {
+            name: {"size": 10 ** rng.uniform(2, 4), "constants": {"value": 10 ** rng.uniform(4, 8)}}
+            for name in names
+        },
+        "nodes": {
+            name: shop["nodes"][name] | {"count": count} for name, count in (("flash", 60), ("disk", 140))
+        },
+        "workloads": {name: load | {"count": 1, "client": name, "dataset": name} for name, load in loads},
+        "utility": {
+            "revenue": "2e-6 * seconds_per_year * sum(workload.iops * dataset.availability)",
+            **{term: shop["utility"][term] for term in ("downtime", "data_loss", "running")},
+        },
+    }
 
 
 def _optimality() -> Figure:
@@ -66,7 +91,7 @@ def _optimality() -> Figure:
         theirs, ours = theirs + between - started, ours + (time.perf_counter() - between) / _SEEDS
         hits.append(sum(utility >= optimum - abs(optimum) / 1000 for utility in found))
     return Figure(
-        f"provision: hybrid within 0.1% of the optimum, worst of {len(hits)} problems",
+        f"hybrid within 0.1% of the optimum, worst of {len(hits)} problems",
         f"{min(hits)} of {_SEEDS} seeds, {ours / len(hits) * 1000:.0f} ms a run",
         f"exhaustive {theirs / len(hits) * 1000:.0f} ms ({theirs / ours:.1f}x)",
         "95 of 100",

@@ -24,6 +24,13 @@ def assemble(m: Array, n: Array, placed: Array) -> Designs:
     return designs
 
 
+def tidied(design: Design, system: System) -> Design:
+    """The same design on the first nodes of each entry, in the order of the datasets."""
+    placed = design[:, NODES:]
+    order = np.lexsort((*-placed[::-1], system.nodes["entry"]))
+    return assemble(design[:, M], design[:, N], placed[:, order])
+
+
 def spell(design: Design) -> list[str]:
     return [f"{row[M]}/{row[N]}/{row[NODES:].sum()}" for row in design]
 

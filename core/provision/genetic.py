@@ -52,7 +52,8 @@ def select(fitness: Floats, selection: Selection, count: int, rng: np.random.Gen
         weights = fitness / fitness.max()
         return rng.choice(len(fitness), count, p=weights / weights.sum())
     one, other = rng.integers(len(fitness), size=(2, count))
-    return np.where(fitness[one] >= fitness[other], one, other).astype(np.int64)
+    winners: Ints = np.where(fitness[one] >= fitness[other], one, other)
+    return winners
 
 
 def cross(mothers: Array, fathers: Array, rng: np.random.Generator) -> Array:

@@ -13,7 +13,7 @@ from core.provision.problem import Problem, Scores
 from core.provision.search import Search
 
 _FIRST_GENERATION = 3  # in populations
-_PROPOSED = 3  # likewise; repeats are dropped
+_MOST_PROPOSED = 3  # likewise; repeats are dropped
 _ELITE = 0.25  # of the population
 _CROSSED = 0.1  # of the children
 
@@ -35,15 +35,17 @@ def hybrid(search: Search, population: int, rng: np.random.Generator) -> None:
     _cross(first[2 * population :], first, rng)
     first = first[unseen(first, len(first))]
     elite, scores = _survivors(first, search.generation(first), entry, size)
-    merged = elite[:0]
+    merged, proposed = elite[:0], population
     while not search.over:
-        parents = (len(elite) * rng.random(_PROPOSED * population) ** 3).astype(np.int64)
+        parents = (len(elite) * rng.random(proposed) ** 3).astype(np.int64)
         children = elite[parents]
         _cross(children[:: round(1 / _CROSSED)], elite, rng)
         vary(children, entry, rng.integers(2**62, size=len(children)))
         children[: len(merged)], parents[: len(merged)] = merged, 0
         new = unseen(children, population)
         children, parents = children[new], parents[new]
+        if len(new) < 0.9 * population:
+            proposed = min(proposed + population // 2, _MOST_PROPOSED * population)
         tried = search.generation(children)
         winners = _winners(tried, Scores(*(column[parents] for column in scores)))
         merged = _merge(search.best, children[winners], elite[parents[winners]])[:population]

@@ -12,6 +12,9 @@ from core.provision.components import MOST_OF_A_COMPONENT
 from core.provision.scenario import Scenario
 from core.streams import Seed
 
+SEARCH_EVALUATIONS = 100_000
+EXHAUSTIVE_EVALUATIONS = 20_000_000
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -46,7 +49,11 @@ class Parameters:
     patience: Annotated[int, About("Generations without a gain, after which a search stops.", ge=1)]
     selection: Annotated[Literal["tournament", "roulette"], About("How solver=genetic chooses parents.")]
     max_evaluations: Annotated[
-        int | None, About("The most designs to evaluate; null: 200,000, or 20 million for exhaustive.", ge=1)
+        int | None,
+        About(
+            f"Most designs to try; null: {SEARCH_EVALUATIONS:,} (exhaustive: {EXHAUSTIVE_EVALUATIONS:,}).",
+            ge=1,
+        ),
     ]
     seed: Seed
 

@@ -3,17 +3,15 @@
 import numpy as np
 
 from core.errors import Invalid, listing
-from core.provision.designs import read_design
+from core.provision.designs import read_design, tidied
 from core.provision.exhaustive import exhaustive
 from core.provision.genetic import genetic
 from core.provision.hybrid import hybrid
-from core.provision.parameters import Parameters
+from core.provision.parameters import EXHAUSTIVE_EVALUATIONS, SEARCH_EVALUATIONS, Parameters
 from core.provision.problem import Problem
 from core.provision.search import Search
 from core.streams import stream
 
-SEARCH_EVALUATIONS = 200_000
-EXHAUSTIVE_EVALUATIONS = 20_000_000
 _MOST_CELLS = 10**8
 
 
@@ -37,6 +35,8 @@ def solve(problem: Problem, p: Parameters) -> Search:
         hybrid(search, p.population, stream(p.seed, "hybrid"))
     if not search.found:
         raise Invalid(_why_not(search, p))
+    if p.solver != "fixed":
+        search.best = tidied(search.best, system)
     return search
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from core.arrays import Ints
+from core.provision.parameters import SEARCH_EVALUATIONS
 from core.views import MOST_SERIES, Chart, Finding, Plot, Results, Series, curves, setting
 
 if TYPE_CHECKING:
@@ -39,9 +40,7 @@ def findings(results: Results) -> Iterator[Finding]:
         yield from _explained(results)
     if results.count > len(results.designs()):
         yield _agreement(results, conditions)
-    solvers = results.trials("solver", "fixed_design")
-    if solvers["fixed_design"].notna().any() and not (solvers["solver"] == "fixed").any():
-        yield Finding("fixed_design was not used: it needs solver=fixed.")
+    yield from _warnings(results)
 
 
 def plots(results: Results) -> Iterator[Plot | None]:
@@ -63,7 +62,7 @@ def _groups(trials: pd.DataFrame, names: list[str]) -> Ints:
     """Trials that agree in `names` get the same number, counted in the order of the grid."""
     if not names:
         return np.zeros(len(trials), dtype=np.int64)
-    return trials.groupby(names, sort=False, dropna=False, observed=True).ngroup().to_numpy(np.int64)
+    return np.asarray(trials.groupby(names, sort=False, dropna=False, observed=True).ngroup(), np.int64)
 
 
 def _winners(results: Results, conditions: list[str], most: int) -> tuple[pd.DataFrame, int]:
@@ -136,7 +135,17 @@ def _agreement(results: Results, conditions: list[str]) -> Finding:
     return Finding(title, rows.reset_index().head(_MOST_ROWS))
 
 
-def _terms(results: Results) -> Chart:
+def _warnings(results: Results) -> Iterator[Finding]:
+    solvers = results.trials("solver", "fixed_design", "evaluations", "max_evaluations")
+    limited = solvers["evaluations"] >= solvers["max_evaluations"].fillna(SEARCH_EVALUATIONS)
+    if cut := (limited & solvers["solver"].isin(["hybrid", "genetic"])).sum():
+        runs = f"{cut:,} of {len(solvers):,} runs" if len(solvers) > 1 else "The search"
+        yield Finding(f"{runs} stopped at max_evaluations. Raising it may find better designs.")
+    if solvers["fixed_design"].notna().any() and not (solvers["solver"] == "fixed").any():
+        yield Finding("fixed_design was not used: it needs solver=fixed.")
+
+
+def _terms(results: Results) -> Chart | None:
     conditions = _conditions(results)
     rows, count = _winners(results, conditions, 4)
     series = []
@@ -144,6 +153,8 @@ def _terms(results: Results) -> Chart:
         terms = results.table("terms", best["trial_id"])
         label = f"{setting(conditions, [best[name] for name in conditions])}: " * bool(conditions)
         series.append(Series(label + _short(best["design"]), terms["term"], terms["value"], "bars"))
+    if all(len(one.x) == 1 for one in series):
+        return None
     caption = f"{len(rows)} of {count:,} settings." if count > len(rows) else ""
     return Chart(
         "What each term contributes to the best design", "term", "contribution to utility", series, caption
