@@ -52,8 +52,8 @@ class Recipe:
         if not self.choices and not request.function:
             self.choices = {"experiment": read_yaml(SHIPPED / "config.yaml")["default_experiment"]}
         self.base: Composed = self.composer.compose(self.choices)
-        own = {key: given.pop(key, self.base.values[key]) for key in SWEEP_KEYS if key in self.base.values}
-        self.model = self._model(given.pop("model", self.base.values.get("model")))
+        own: dict[str, Any] = {key: given.pop(key, self.base.values.get(key)) for key in SWEEP_KEYS}
+        self.model = self._model(own["model"])
         self.study: Study = self.model.load()
         for name in self.study.parameter_fields.keys() & {*SWEEP_KEYS, *WHOLE_GROUPS}:
             raise InputError(

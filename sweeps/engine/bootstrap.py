@@ -8,6 +8,7 @@ import importlib
 import importlib.metadata
 import importlib.util
 import os
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -37,21 +38,35 @@ def _mismatch(versions: dict[str, str]) -> str | None:
 
 def _install(code: dict[str, Any]) -> None:
     os.environ.update(code["environment"])
-    folder = Path(code["folder"] or _unpack(code))
+    shipped = {
+        name.partition("/")[0].removesuffix(".py") for bundle in code["bundles"] for name in bundle["files"]
+    }
     for name in list(sys.modules):
-        if name.partition(".")[0] in code["modules"]:
+        if name.partition(".")[0] in shipped:
             del sys.modules[name]
+    (ours,), users = map(_folders, code["bundles"])
     for package in ("core", "sweeps"):
-        spec = importlib.util.spec_from_file_location(package, folder / package / "__init__.py")
+        spec = importlib.util.spec_from_file_location(package, Path(ours, package, "__init__.py"))
         assert spec is not None and spec.loader is not None
         sys.modules[package] = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(sys.modules[package])
-    sys.path[:0] = code["path"] if code["folder"] else [str(folder)]
+    sys.path[:0] = users
     importlib.invalidate_caches()
     importlib.import_module("threadpoolctl").threadpool_limits(1)
 
 
-def _unpack(code: dict[str, Any]) -> Path:
+def _folders(bundle: dict[str, Any]) -> list[str]:
+    """Where to import from: the driver's own folders if this node has the same files there, else a copy."""
+    try:
+        same = all(
+            Path(root, name).read_bytes() == bundle["files"][name] for name, root in bundle["roots"].items()
+        )
+    except OSError:
+        same = False
+    return sorted(set(bundle["roots"].values())) if same else [str(_unpack(bundle))]
+
+
+def _unpack(bundle: dict[str, Any]) -> Path:
     """One folder for each version of the code, so that numba's cache serves all workers of a node."""
     base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "storage-sweeps")
     try:
@@ -60,13 +75,13 @@ def _unpack(code: dict[str, Any]) -> Path:
     except OSError:
         base = Path(tempfile.mkdtemp())
         draft = Path(tempfile.mkdtemp(dir=base))
-    folder = base / f"code-{code['digest']}"
+    folder = base / f"code-{bundle['digest']}"
     if not folder.exists():
-        for name, content in code["files"].items():
+        for name, content in bundle["files"].items():
             (draft / name).parent.mkdir(parents=True, exist_ok=True)
             (draft / name).write_bytes(content)
     try:
         draft.rename(folder)
     except OSError:  # another worker was quicker
-        importlib.import_module("shutil").rmtree(draft)
+        shutil.rmtree(draft)
     return folder

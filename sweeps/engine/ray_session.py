@@ -5,6 +5,7 @@ import os
 import secrets
 import site
 import socket
+import subprocess
 import sys
 import tempfile
 import warnings
@@ -21,7 +22,11 @@ _QUIET = {
     "RAY_USAGE_STATS_REPORT_URL": "disabled://",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or `uv run` would upload the folder and rebuild the environment
 }
-_TOKEN = secrets.token_hex(32)  # one for the process: Ray keeps the first that it reads
+_LOOPBACK = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    "RAY_AUTH_MODE": "token",
+    "RAY_AUTH_TOKEN": secrets.token_hex(32),  # one for the process: Ray keeps the first that it reads
+}
 
 
 def caller_has_ray() -> bool:
@@ -43,32 +48,37 @@ def environment(changes: Mapping[str, str]) -> Iterator[None]:
 
 
 @contextmanager
-def loopback_environment() -> Iterator[tuple[Path, dict[str, str]]]:
-    """A scratch folder, and the further variables that Ray's processes must be started with.
-
-    A default Ray listens on all interfaces, looks up a route to a public address, and probes cloud metadata
-    addresses. The only switch for that probe is a `ray_bootstrap_config.yaml` in `HOME`.
-    """
-    local = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": _TOKEN}
+def _scratch_folder() -> Iterator[str]:
     short = len(tempfile.gettempdir()) < 20 or not os.access("/tmp", os.W_OK)  # socket paths have 107 bytes
-    with (
-        tempfile.TemporaryDirectory(
-            prefix="sweeps-", dir=None if short else "/tmp", ignore_cleanup_errors=True
-        ) as folder,
-        environment(_QUIET | local),
-    ):
-        Path(folder, "ray_bootstrap_config.yaml").write_text("{}\n")
-        yield Path(folder), {"HOME": folder, "PYTHONUSERBASE": site.getuserbase()}
+    folder = tempfile.mkdtemp(prefix="sweeps-", dir=None if short else "/tmp")
+    command = [sys.executable, "-P", str(Path(__file__).with_name("reaper.py")), folder]
+    reaper = subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True
+    )
+    try:
+        yield folder
+    finally:
+        reaper.communicate(b"done")
 
 
 @contextmanager
 def local_ray(cpus: int | None) -> Iterator[None]:
-    with loopback_environment() as (folder, at_start):
+    """A default Ray listens on all interfaces, looks up a route to a public address, and probes cloud metadata.
+
+    The only switch for that probe is a `ray_bootstrap_config.yaml` in `HOME`, so Ray starts with a `HOME` of its own.
+    """
+    with _scratch_folder() as folder, environment(_QUIET | _LOOPBACK):
         import ray
         from ray._private import ray_constants
 
         # Both were read from the environment when Ray was imported, which the caller may have done.
         ray_constants.ENABLE_RAY_CLUSTER = ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = False
+        Path(folder, "ray_bootstrap_config.yaml").write_text("{}\n")
+        at_start = {
+            "HOME": folder,
+            "PYTHONUSERBASE": site.getuserbase(),
+            "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
+        }
         try:
             with environment(at_start):
                 _init(
@@ -76,7 +86,7 @@ def local_ray(cpus: int | None) -> Iterator[None]:
                     num_cpus=cpus,
                     include_dashboard=False,
                     _node_ip_address="127.0.0.1",
-                    _temp_dir=str(folder),
+                    _temp_dir=folder,
                 )
             yield
         finally:

@@ -15,21 +15,24 @@ _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NU
 
 
 def package_code(model: Model, local: bool) -> dict[str, Any]:
-    """Workers that this process started read the code where it lies; others get a copy."""
+    """`local` workers were started by this process: they have its libraries, and should have its `HOME`."""
     root = Path(core.__file__).parents[1]
-    own = source_files(model)
-    paths = {
+    ours = {
         file.relative_to(root).as_posix(): file
         for name in OUR_PACKAGES
         for file in (root / name).rglob("*.py")
     }
-    files = {name: file.read_bytes() for name, file in sorted((paths | own).items())}
+    bundles = [_bundle(ours), _bundle(source_files(model))]
     return {
-        "digest": hashlib.sha256(repr(files).encode()).hexdigest()[:20],
-        "modules": {name.partition("/")[0].removesuffix(".py") for name in files},
+        "digest": [(bundle["digest"], set(bundle["roots"].values())) for bundle in bundles],
+        "bundles": bundles,
         "versions": {} if local else {name: importlib.metadata.version(name) for name in LIBRARIES},
         "environment": dict.fromkeys(_ONE_THREAD, "1") | ({"HOME": str(Path.home())} if local else {}),
-        "folder": str(root) if local else None,
-        "path": sorted({str(file.parents[name.count("/")]) for name, file in own.items()}),
-        "files": {} if local else files,
     }
+
+
+def _bundle(paths: dict[str, Path]) -> dict[str, Any]:
+    """`roots` says where each file's import path starts on the driver."""
+    files = {name: file.read_bytes() for name, file in sorted(paths.items())}
+    roots = {name: str(paths[name].parents[name.count("/")]) for name in files}
+    return {"digest": hashlib.sha256(repr(files).encode()).hexdigest()[:20], "files": files, "roots": roots}
