@@ -1,8 +1,9 @@
 """PERSEUS: find the drives that are slower than their load explains.
 
-A host's samples are cut into `days`. For each, `outliers` and `regression` give a bound, `slowdown` the ratios
-to it, `events` the lasting ones, and `risk` a score; `baselines` has the paper's other detectors. `screening` does
-this for one host, `fleet` joins the hosts, `hosts` compares them, and `verdicts` applies a trial's thresholds.
+A host's samples are cut into `days`. For each, `outliers` and `regression` give a bound, `slowdown` the
+ratios to it, `events` the lasting ones, and `risk` a score; `baselines` has the paper's other detectors.
+`screening` does this for one host, `fleet` joins the hosts, `hosts` compares them, and `verdicts` applies a
+trial's thresholds.
 """
 
 from core.failslow.risk import days_to_flag

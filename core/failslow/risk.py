@@ -26,7 +26,7 @@ def risk_level(minutes: ArrayLike, slowdown: ArrayLike) -> Ints:
 
 
 def days_to_flag(slowdown: float) -> float | None:
-    """Days until the defaults flag a drive that is always `slowdown` times over both bounds; None if never."""
+    """Days until the defaults flag a drive that is always `slowdown` times both bounds; None if never."""
     if not slowdown > 1:
         return None
     days = math.ceil(min(DEPLOYED.values()) / POINTS[risk_level(WATCHED_MINUTES, slowdown)])

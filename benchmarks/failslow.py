@@ -1,0 +1,131 @@
+"""The fail-slow study on a synthetic fleet, whose host-days have the size of the paper's."""
+
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv as pacsv
+from sklearn.cluster import DBSCAN
+from threadpoolctl import threadpool_limits
+
+from benchmarks.measure import Figure, run_sweeps, scratch
+from core.arrays import Floats, Ints
+from core.failslow.days import date_of, day_numbers, days_of
+from core.failslow.events import Window
+from core.failslow.outliers import EPS, Clustering, cluster_cells
+from core.failslow.screening import Detector, screen
+from core.failslow.slowdown import fit_day
+from core.failslow.synthetic import synthetic_fleet, synthetic_host
+from core.inputs.files import InputFile
+from core.inputs.telemetry import Host, read_hosts
+
+DAYS = 15
+PAPER_MS = 210
+_DEPLOYED = Detector("perseus", "deployed", True, 300, "iqr", 2, Window(300, 0.5, 1))
+
+
+def figures() -> Iterator[Figure]:
+    with scratch() as folder:
+        write_tree(folder / "three", hosts=3)
+        with threadpool_limits(1):
+            yield from _pipeline(folder / "three")
+        yield _grid(folder)
+        yield _memory(folder)
+
+
+def cluster_points(points: Floats, min_samples: int) -> Ints:
+    """Plain DBSCAN."""
+    return np.asarray(DBSCAN(eps=EPS, min_samples=min_samples).fit(points).labels_)
+
+
+def write_tree(root: Path, hosts: int) -> None:
+    for host in synthetic_fleet(hosts, 12, DAYS, 0.3, seed=0):
+        folder = root / host.cluster / host.name
+        folder.mkdir(parents=True)
+        columns = {"ts": host.seconds.astype(int), "disk_id": np.array(host.disks)[host.disk]}
+        table = pa.table(columns | {"throughput": host.throughput.round(2), "latency": host.latency.round(2)})
+        days = day_numbers(host.seconds)
+        for day in np.unique(days).tolist():
+            pacsv.write_csv(table.filter(days == day), folder / f"{date_of(day)}.csv")
+
+
+def _cpu_ms(work: Callable[[], object], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        started = time.process_time()
+        work()
+        times.append(time.process_time() - started)
+    return 1000 * min(times)
+
+
+def _day_ms(host: Host, cluster: Clustering = cluster_cells) -> float:
+    """From samples in memory to events and evidence."""
+
+    def work() -> None:
+        screen(host, [fit_day(day, True, True, cluster) for day in days_of(host)], _DEPLOYED)
+
+    return _cpu_ms(work) / len(set(day_numbers(host.seconds).tolist()))
+
+
+def _pipeline(tree: Path) -> Iterator[Figure]:
+    host = synthetic_host(0, 12, DAYS, "mild", seed=0)
+    ours, plain = _day_ms(host), _day_ms(host, cluster_points)
+    reading = _cpu_ms(lambda: list(read_hosts(InputFile.parse(str(tree))))) / (3 * DAYS)
+    yield Figure(
+        "A host-day of 12 drives, from its CSV file to events",
+        f"{ours + reading:.1f} ms, of which {reading:.1f} to read",
+        f"the paper: {PAPER_MS} ms, {PAPER_MS / (ours + reading):.0f}x",
+        "at most 25 ms",
+        ours + reading <= 25,
+    )
+    yield Figure(
+        "The same without reading",
+        f"{ours:.1f} ms",
+        f"with plain DBSCAN: {plain:.0f} ms, {plain / ours:.0f}x",
+        "at least 10x",
+        plain >= 10 * ours,
+    )
+    wide = _day_ms(synthetic_host(0, 120, DAYS, "mild", seed=0))
+    yield Figure(
+        "A host-day of 120 drives",
+        f"{wide:.0f} ms",
+        f"12 drives: {ours:.1f} ms, {wide / ours:.1f}x",
+        "about 10x (under 15x)",
+        wide < 15 * ours,
+    )
+
+
+def _grid(folder: Path) -> Figure:
+    """A small fleet is the hard case, since its fit is soon done."""
+
+    def seconds(*words: str) -> float:
+        command = ("run", "study=failslow", "telemetry=three", "run.fresh=true", *words)
+        return min(run_sweeps(folder, *command).seconds for _ in range(2))
+
+    one, many = seconds(), seconds("min_score=range(1,101)", "days=range(1,16)")
+    return Figure(
+        "100 min_score x 15 days on 3 hosts, the whole command",
+        f"{many:.1f} s",
+        f"one trial: {one:.1f} s, {many / one:.2f}x",
+        "under 2x",
+        many < 2 * one,
+    )
+
+
+def _memory(folder: Path) -> Figure:
+    """In one process, which is then both driver and worker. It takes two minutes."""
+    small, large = (
+        run_sweeps(
+            folder, "run", "study=failslow", f"fleet_hosts={hosts}", "run.engine=inline", f"run.out=m{hosts}"
+        )
+        for hosts in (7, 667)
+    )
+    return Figure(
+        "Peak memory for 10,005 host-days, without Ray",
+        f"{large.peak_mb:.0f} MB, in {large.seconds:.0f} s",
+        f"105 host-days: {small.peak_mb:.0f} MB, {large.peak_mb / small.peak_mb:.2f}x",
+        "under 1 GB",
+        large.peak_mb < 1000,
+    )

@@ -1,0 +1,50 @@
+"""What the report draws for a suspect, as one short JSON text, which costs a trial next to nothing."""
+
+import json
+from collections.abc import Sequence
+
+import numpy as np
+
+from core.arrays import Floats, Ints
+from core.failslow.days import Day, date_of
+from core.failslow.regression import Curve
+from core.failslow.slowdown import bound_at
+from core.inputs.telemetry import Host
+
+_PERCENTILES = (50, 95, 99, 99.9, 99.99)
+_POINTS = 240
+_CURVE_POINTS = 32
+
+
+def evidence(host: Host, disk: int, day: Day, curve: Curve | None, percents: Sequence[float]) -> str:
+    """Some samples of the suspect and its peers on one day, and the host's tail on all days (section 5.6).
+
+    Each of `suspect`, `peers` and `bounds` holds throughputs in MB/s and then latencies in µs.
+    """
+
+    def points(rows: Ints) -> list[list[float]]:
+        some = rows[np.linspace(0, len(rows) - 1, min(len(rows), _POINTS)).astype(int)]
+        return _pairs(day.load[some], np.exp(day.log_latency[some]))
+
+    load = np.linspace(day.load.min(), day.load.max(), _CURVE_POINTS)
+    busy = (host.throughput > 0) & (host.latency > 0)
+    return json.dumps(
+        {
+            "date": date_of(day.number),
+            "suspect": points(np.flatnonzero(day.disk == disk)),
+            "peers": points(np.flatnonzero(day.disk != disk)),
+            "bounds": {f"{p:g}": _pairs(load, bound_at(curve, load, p)) for p in percents} if curve else {},
+            "percentiles": _PERCENTILES,
+            "tail_with": _short(np.percentile(host.latency[busy], _PERCENTILES)),
+            "tail_without": _short(np.percentile(host.latency[busy & (host.disk != disk)], _PERCENTILES)),
+        },
+        separators=(",", ":"),
+    )
+
+
+def _pairs(load: Floats, latency: Floats) -> list[list[float]]:
+    return [_short(np.exp(load) / 1e6), _short(latency)]
+
+
+def _short(values: Floats) -> list[float]:
+    return [float(f"{value:.3g}") for value in values.tolist()]

@@ -1,0 +1,191 @@
+"""An input's files as one host after another."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from core.arrays import Array, Floats
+from core.errors import InputError, listing
+from core.inputs.files import InputFile
+from core.inputs.headers import Layout, require_header
+from core.inputs.reading import Reading
+from core.inputs.tables import read_table
+from core.inputs.telemetry import iostat, labels, tabular
+from core.inputs.telemetry.samples import Options, Samples
+
+_Key = tuple[str, str]  # cluster and host
+_ANY_HOST = ("", "")
+
+
+@dataclass(frozen=True)
+class Host:
+    """One host's samples, in order of time and then of disk. `cluster` is empty if the input names none.
+
+    Attributes:
+        disks: the drives' names, with 9 before 10.
+        disk: of each sample, as a place in `disks` (int32).
+        seconds: its time stamp.
+        throughput: in B/s; 0 if the drive was idle, and nan if the value is missing.
+        latency: in µs, likewise.
+        planted: the drives that were made slow on purpose; none in data as it is read.
+    """
+
+    cluster: str
+    name: str
+    disks: tuple[str, ...]
+    disk: Array
+    seconds: Floats
+    throughput: Floats
+    latency: Floats
+    planted: tuple[str, ...] = ()
+
+
+def recognises(path: Path) -> bool:
+    return (
+        iostat.recognises(path)
+        or any(tabular.find_layout(path, direction) for direction in ("write", "read"))
+        or labels.recognises(path)
+    )
+
+
+def inspect(source: InputFile) -> Reading:
+    if all(labels.recognises(path) for path in source.files):
+        return labels.read(source)[1]
+    reading = Reading(source.name, "telemetry")
+    reads_only = not tabular.find_layout(source.files[0], "write") and tabular.find_layout(
+        source.files[0], "read"
+    )
+    for _ in _Reader(source, Options("read" if reads_only else "write"), reading).hosts():
+        pass
+    return reading
+
+
+def read_hosts(
+    source: InputFile, direction: str = "write", time_unit: str = "auto", date_order: str = "auto"
+) -> Iterator[Host]:
+    """Only one host is in memory at a time, except that tables with a host column are read whole."""
+    return _Reader(
+        source, Options(direction, time_unit, date_order), Reading(source.name, "telemetry")
+    ).hosts()
+
+
+class _Reader:
+    """A file that cannot be opened, or is no telemetry, is left out with a warning if others remain."""
+
+    def __init__(self, source: InputFile, options: Options, reading: Reading) -> None:
+        self._source, self._options, self._reading = source, options, reading
+        self._left_out: dict[Path, InputError] = {}
+        self._counts: Counter[str] = Counter()
+        self._first, self._last = np.inf, -np.inf
+
+    def hosts(self) -> Iterator[Host]:
+        files = self._files_by_host()
+        parts: dict[_Key, list[Samples]] = defaultdict(list)
+        for path, layout in files.pop(_ANY_HOST, []):
+            for key, samples in self._read(path, layout, _ANY_HOST, alone=False):
+                parts[key].append(samples)
+        for key in sorted({*files, *parts}, key=lambda key: [*map(_natural, key)]):
+            own = files.get(key, [])
+            found = parts.pop(key, [])
+            found += [part for file in own for _, part in self._read(*file, key, alone=len(own) == 1)]
+            if sum(len(part.seconds) for part in found):
+                yield self._joined(key, found)
+            else:
+                self._reading.warn(
+                    f"the host {'/'.join(filter(None, key))} has no samples, and is not judged."
+                )
+        self._finish()
+
+    def _files_by_host(self) -> dict[_Key, list[tuple[Path, Layout | None]]]:
+        """A capture of iostat has no layout."""
+        files: dict[_Key, list[tuple[Path, Layout | None]]] = defaultdict(list)
+        formats = set()
+        for path in self._source.files:
+            key = tabular.named_by_path(path, self._source.root)
+            try:
+                layout = tabular.find_layout(path, self._options.direction)
+                if layout:
+                    own_names = layout.places.keys() & {"host", "cluster"}
+                    files[_ANY_HOST if own_names else key].append((path, layout))
+                    formats.add("telemetry table" if "host" in own_names else "PERSEUS tree")
+                elif iostat.recognises(path):
+                    named = iostat.host_of(path)
+                    files[("", named) if named else key].append((path, None))
+                    formats.add("iostat")
+                elif len(self._source.files) == 1 or not labels.recognises(path):
+                    require_header(path, tabular.COLUMNS)  # which says what is missing
+            except InputError as error:
+                self._left_out[path] = error
+        self._reading.format = " and ".join(sorted(formats))
+        return dict(files)
+
+    def _read(self, path: Path, layout: Layout | None, key: _Key, alone: bool) -> list[tuple[_Key, Samples]]:
+        if layout is None:
+            return [(key, iostat.read_capture(path, self._reading, self._options, alone))]
+        try:
+            table = read_table(path, layout, self._reading)
+        except InputError as error:
+            self._left_out[path] = error
+            return []
+        named = _ANY_HOST if "host" in table else tabular.named_by_path(path, self._source.root)
+        return list(tabular.by_host(table, self._options, named)) if len(table) else []
+
+    def _joined(self, key: _Key, parts: list[Samples]) -> Host:
+        disks = sorted(
+            {part.disks[i] for part in parts for i in np.flatnonzero(np.bincount(part.disk))}, key=_natural
+        )
+        places = {name: place for place, name in enumerate(disks)}
+        disk = np.concatenate(
+            [np.array([places.get(name, -1) for name in part.disks], np.int32)[part.disk] for part in parts]
+        )
+        seconds = np.concatenate([part.seconds for part in parts])
+        order = np.lexsort((disk, seconds))
+        repeated = (np.diff(seconds[order]) == 0) & (np.diff(disk[order]) == 0)
+        order = order[np.append(True, ~repeated)]
+        throughput = np.concatenate([part.throughput for part in parts])[order]
+        latency = np.concatenate([part.latency for part in parts])[order]
+        missing = np.isnan(throughput) | np.isnan(latency)
+        self._reading.records += len(seconds)
+        self._counts.update(
+            hosts=1,
+            drives=len(disks),
+            missing_values=int(missing.sum()),
+            idle_samples=int((~missing & ((throughput == 0) | (latency == 0))).sum()),
+            repeated_samples=int(repeated.sum()),
+        )
+        self._first, self._last = min(self._first, seconds.min()), max(self._last, seconds.max())
+        return Host(*key, tuple(disks), disk[order], seconds[order], throughput, latency)
+
+    def _finish(self) -> None:
+        reading = self._reading
+        if self._left_out:
+            first = next(iter(self._left_out.values()))
+            if not reading.records:
+                raise InputError(
+                    f"{first} Telemetry is a table with time, host, disk, throughput and latency, "
+                    "a tree of cluster/host/date.csv, or the text of iostat -x -t."
+                )
+            names = listing((path.relative_to(self._source.root) for path in self._left_out), 3)
+            reading.warn(f"left out {names}. {first}")
+        if reading.format == "iostat" and not (reading.records or reading.skipped):
+            raise InputError(
+                f"{self._source} is too short to judge: it has no report after the first, which is the mean "
+                "since boot. Capture with: iostat -x -t 15 720"
+            )
+        if repeats := self._counts["repeated_samples"]:
+            reading.warn(
+                f"{repeats:,} samples repeat the time and drive of another. The first of each is used."
+            )
+        if reading.records:
+            reading.facts |= {**self._counts, "span_seconds": float(self._last - self._first)}
+            reading.facts["direction"] = self._options.direction
+        reading.finish()
+
+
+def _natural(name: str) -> tuple[list[str], str]:
+    """A key that sorts disk9 before disk10."""
+    return [piece.zfill(20) if piece.isdigit() else piece for piece in re.split(r"(\d+)", name)], name

@@ -1,0 +1,43 @@
+"""What every format of telemetry comes to: one file's samples of one host."""
+
+from typing import Annotated, Literal, NamedTuple
+
+import numpy as np
+
+from core.arrays import Array, Floats, Ints
+from core.fields import About
+from core.inputs.tables import Table
+
+Direction = Annotated[Literal["write", "read"], About("Whose throughput and latency are judged.")]
+
+HOST = ("host_name", "host_id", "node", "node_id", "node_uid", "node_name", "server", "machine", "instance")
+DISK = ("disk_id", "disk_name", "drive", "drive_id", "device", "device_id", "device_name", "dev")
+CLUSTER = ("cluster_id", "cluster_name")
+_LATEST_SECONDS = 2.5e11  # before the year 10000
+
+
+class Options(NamedTuple):
+    direction: str = "write"
+    time_unit: str = "auto"
+    date_order: str = "auto"
+
+
+class Samples(NamedTuple):
+    """`disk` is a place in `disks`. Throughput is in B/s and latency in µs; nan is a missing value."""
+
+    disks: list[str]
+    disk: Ints
+    seconds: Floats
+    throughput: Floats
+    latency: Floats
+
+    def only(self, rows: Array) -> "Samples":
+        return Samples(
+            self.disks, self.disk[rows], self.seconds[rows], self.throughput[rows], self.latency[rows]
+        )
+
+
+def reject_impossible(table: Table, samples: Samples) -> None:
+    table.reject(~(np.abs(samples.seconds) < _LATEST_SECONDS), "with an impossible time")
+    table.reject((samples.throughput < 0) | (samples.latency < 0), "with a negative value")
+    table.reject((samples.throughput > 1e30) | (samples.latency > 1e30), "with an impossibly large value")
