@@ -18,6 +18,8 @@ drive_stats: null
 drive_model: null
 weibull_shape: 1
 age: 0y
+wear: none
+temperature: 25C
 ure_rate: 1e-15
 
 rebuild_rate: 100MB/s
@@ -33,6 +35,7 @@ small_write: rmw
 fail_slow_rate: 0%
 fail_slow_factor: 3
 fail_slow_detection: 30d
+fail_slow_detector: none
 
 drive_price: null
 host_price: $3000

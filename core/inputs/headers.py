@@ -99,7 +99,8 @@ def find_rows(path: Path, shape: Mapping[str, str]) -> Layout | None:
             first = next(
                 index
                 for index, cells in enumerate(rows)
-                if index == fitting[0] or (len(cells) >= len(shape) and cells[0][:1].isdigit())
+                if index == fitting[0]
+                or (len(cells) >= len(shape) and any(cell[:1].isdigit() for cell in cells))
             )
             places = {name: place for place, name in enumerate(shape)}
             return Layout(delimiter, first + 1, len(rows[fitting[0]]), places)

@@ -25,9 +25,10 @@ class Numbers(NamedTuple):
 def to_numbers(cells: pa.ChunkedArray, whole: bool, comma_is_decimal: Callable[[str], bool]) -> Numbers:
     """`comma_is_decimal(example)` is asked only if the column itself leaves open what its commas are."""
     none = np.zeros(len(cells), dtype=bool)
-    try:
-        plain = pc.cast(cells, pa.int64() if whole else pa.float64())
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+    plain = _cast(cells, whole)
+    if plain is None and pa.types.is_string(cells.type):
+        plain = _cast(pc.if_else(is_missing(cells), None, cells), whole)
+    if plain is None:
         return _from_messy(pc.cast(cells, pa.string()), whole, comma_is_decimal)
     values = (plain.fill_null(0) if whole else plain).to_numpy()
     if whole:
@@ -44,6 +45,13 @@ def flags(column: pa.ChunkedArray) -> Flags:
 
 def is_missing(cells: pa.ChunkedArray) -> Flags:
     return flags(pc.or_kleene(cells.is_null(), pc.is_in(pc.utf8_lower(cells), pa.array(MISSING))))
+
+
+def _cast(cells: pa.ChunkedArray, whole: bool) -> pa.ChunkedArray | None:
+    try:
+        return pc.cast(cells, pa.int64() if whole else pa.float64())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return None
 
 
 def _from_messy(cells: pa.ChunkedArray, whole: bool, comma_is_decimal: Callable[[str], bool]) -> Numbers:

@@ -47,7 +47,7 @@ def parse_yaml(text: str, name: str) -> dict[str, Any]:
         line = f", line {mark.line + 1}" if mark else ""
         advice = " Indent with spaces, not tabs." if "\\t" in str(error.problem) else ""
         raise InputError(f"{name}{line}: not valid YAML: {error.problem}.{advice}") from None
-    except (yaml.YAMLError, RecursionError, ValueError) as error:
+    except (yaml.YAMLError, RecursionError, ValueError, LookupError, AttributeError) as error:
         if isinstance(error, InputError):
             raise
         raise InputError(f"{name}: not valid YAML: {str(error).splitlines()[0]}.") from None

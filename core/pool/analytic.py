@@ -63,7 +63,7 @@ def _is_rough(group: Group, life: Lifetime) -> bool:
     if life.shape < 0.8 and life.age < rebuild:  # most of the risk lies in the first days
         return True
     # With much parity, it is likelier than first order allows that extra failures refill the degraded stripes.
-    return group.declustered and backlog * _overlap(group, 1) * 3.4 ** min(group.parity, 100) > 0.5
+    return group.declustered and backlog * _overlap(group, 1) * 3.4 ** min(group.parity, 100) > 1.5
 
 
 def _clustered_weights(group: Group, afr: float) -> list[float]:

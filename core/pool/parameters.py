@@ -35,6 +35,10 @@ class Parameters:
         float,
         About("Age of the drives at the start; it matters unless weibull_shape is 1.", "y", ge=0, le=100),
     ]
+    wear: Annotated[
+        Literal["none", "mint"], About("mint scales afr by utilization and heat, as study=energy does.")
+    ]
+    temperature: Annotated[float, About("Of the drives; it matters only with wear=mint.", "C", ge=0, le=100)]
     ure_rate: Annotated[float, About("Unrecoverable read errors per bit read.", ge=0, le=1e-6)]
 
     rebuild_rate: Annotated[float, About("What an idle drive gives to rebuilding.", "MB/s", gt=0)]
@@ -54,7 +58,12 @@ class Parameters:
 
     fail_slow_rate: Annotated[float, About("Drives that turn slow, per drive-year.", "fraction", ge=0, lt=1)]
     fail_slow_factor: Annotated[float, About("How many times longer a slow drive takes.", ge=1, le=1000)]
-    fail_slow_detection: Annotated[float, About("How long a slow drive stays in service.", "d", ge=0)]
+    fail_slow_detection: Annotated[
+        float, About("How long a slow drive stays until somebody finds it.", "d", ge=0)
+    ]
+    fail_slow_detector: Annotated[
+        Literal["none", "perseus"], About("perseus finds it sooner, if study=failslow's score would.")
+    ]
 
     drive_price: Annotated[float | None, About("By default the drive's, scaled to capacity.", "$", ge=0)]
     host_price: Annotated[float, About("A machine without its drives.", "$", ge=0)]
@@ -87,6 +96,7 @@ class Metrics(TypedDict):
     afr_is_upper_bound: Annotated[
         bool, About("The field data has no failure, so its 95% upper bound was used.")
     ]
+    extrapolated: Annotated[bool, About("wear=mint was used outside the range of its curves.")]
     rebuild_hours: Annotated[float, About("From a lone failure until the pool is whole.", "h")]
     rebuild_traffic_mb_s: Annotated[float, About("What that rebuild reads and writes in all.", "MB/s")]
     usable_tb: Annotated[float, About("Space after parity and spares.", "TB")]

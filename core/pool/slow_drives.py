@@ -3,7 +3,10 @@
 import math
 from dataclasses import dataclass
 
+from core.failslow import days_to_flag
 from core.pool.group import Group
+from core.pool.parameters import Parameters
+from core.units import HOURS_PER_YEAR
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,12 @@ class SlowDrives:
     rate: float
     factor: float
     stay: float
+
+    @classmethod
+    def of(cls, p: Parameters) -> "SlowDrives":
+        flagged = days_to_flag(p.fail_slow_factor) if p.fail_slow_detector == "perseus" else None
+        days = min(p.fail_slow_detection, flagged or math.inf)
+        return cls(p.fail_slow_rate, p.fail_slow_factor, days * 24 / HOURS_PER_YEAR)
 
     def response_factor(self, write_fraction: float, parity: int) -> float:
         """A read touches one drive, and a write waits for the slowest of m + 1."""

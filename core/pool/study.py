@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from core.energy import relative_afr
 from core.errors import InputError, Invalid
 from core.pool import costs, views
 from core.pool.durability import build_group, pool_risk, rebuild_traffic
@@ -38,7 +39,9 @@ def run(p: Parameters, field_data: FieldData, formula: str | None) -> Metrics:
         )
 
     afr, is_upper_bound, capacity = drive_figures(p, field_data)
-    slow = SlowDrives(p.fail_slow_rate, p.fail_slow_factor, p.fail_slow_detection * 24 / HOURS_PER_YEAR)
+    wear, extrapolated = relative_afr(utilization, p.temperature) if p.wear == "mint" else (1.0, False)
+    afr *= wear
+    slow = SlowDrives.of(p)
     healthy = build_group(p, groups, capacity, utilization)
     cases = slow.cases(healthy)
     risk = pool_risk(p, groups, afr, cases)
@@ -54,6 +57,7 @@ def run(p: Parameters, field_data: FieldData, formula: str | None) -> Metrics:
         "nines": abs(math.log10(-math.expm1(-hazard / p.mission))),
         "afr_used": afr,
         "afr_is_upper_bound": is_upper_bound,
+        "extrapolated": extrapolated,
         "rebuild_hours": sum(share * (group.delay + group.restore_time) for share, group in cases)
         * HOURS_PER_YEAR,
         "rebuild_traffic_mb_s": rebuild_traffic(p, healthy, capacity),

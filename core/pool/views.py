@@ -33,7 +33,7 @@ CONDITIONS = (
         "ure_rate",
         "mission",
     ),
-    *("fail_slow_rate", "fail_slow_factor", "energy_price", "utility", "method"),
+    *("fail_slow_rate", "fail_slow_factor", "wear", "temperature", "energy_price", "utility", "method"),
 )
 CAVEAT = "Nines are per year, for drives that fail independently. Real pools also lose data to shared causes."
 _MOST_CONDITIONS = 4
@@ -53,17 +53,16 @@ _MORE_AXES = ("network_rate", "fail_slow_detection", "fail_slow_factor", "temper
 
 
 def findings(results: Results) -> Iterator[Finding]:
+    if set(results.varied) - set(CONDITIONS):  # there are designs to choose from
+        rows = results.designs(*HEADLINE, "afr_used", "afr_is_upper_bound", "rebuild_traffic_mb_s")
+        if "drive_model" in results.varied:
+            yield _by_model(rows, results.varied)
+        if rows["utility_per_year"].notna().any():
+            yield _most_valuable(rows, results.varied)
+        yield _cheapest(rows, results.varied)
     if rough := int(results.trials("p_loss_is_rough")["p_loss_is_rough"].sum()):
         advice = "Use method=simulate for these, or raise max_failures. To list them: --where p_loss_is_rough"
         yield Finding(f"p_loss is only rough in {rough:,} of {results.count:,} trials.", None, advice)
-    if set(results.varied) <= set(CONDITIONS):  # one design: nothing to choose from
-        return
-    rows = results.designs(*HEADLINE, "afr_used", "afr_is_upper_bound", "rebuild_traffic_mb_s")
-    if "drive_model" in results.varied:
-        yield _by_model(rows, results.varied)
-    if rows["utility_per_year"].notna().any():
-        yield _most_valuable(rows, results.varied)
-    yield _cheapest(rows, results.varied)
 
 
 def plots(results: Results) -> Iterator[Plot | None]:

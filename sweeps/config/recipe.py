@@ -1,5 +1,6 @@
 """What was asked for, and what that comes to once the study and the experiment have been looked up."""
 
+import re
 import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -86,7 +87,8 @@ class Recipe:
     def check_key(self, key: str, config: Mapping[str, Any]) -> None:
         """A key must be a parameter, a config group, or a variable that some `${key}` follows."""
         root = key.partition(".")[0]
-        if root in self.study.parameter_fields or f"${{{root}" in repr((config, self.axes)):
+        written = "" if root in self.study.parameter_fields else repr((config, self.request.overrides))
+        if root in self.study.parameter_fields or re.search(rf"\$\{{{re.escape(root)}[.}}]", written):
             return
         if self.is_group(key) and key not in config and not (SHIPPED / key).is_dir():
             return  # a group of the user's that sets other keys

@@ -97,9 +97,7 @@ class Dispatcher:
     def _send(self) -> None:
         if not self._queue:
             group = self._groups.popleft()
-            inputs = tuple(
-                held for node in group.needs for held in self._preparations.take(node, self._submit_step)
-            )
+            inputs = tuple(self._preparations.take(node, self._submit_step) for node in group.needs)
             self._queue.append(_Job(group.trials, inputs))
         job = self._queue.popleft()
         seconds = max(BATCH_SECONDS, DRIVER_SECONDS_A_BATCH * self._backend.workers)

@@ -1,7 +1,8 @@
 """Each step of a study, run once for each distinct set of arguments and kept only while something needs it."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -38,7 +39,7 @@ class Group:
     """Trials that share their preparations."""
 
     trials: Trials
-    needs: tuple[Node, ...] = field(default=())
+    needs: tuple[Node, ...] = ()
 
 
 class Preparations:
@@ -64,47 +65,51 @@ class Preparations:
                 node.arguments |= {name: self._read(source) for name, source in node.inputs.items()}
         self._reads.forget()
 
-    def take(self, node: Node, submit: Submit) -> Iterator[Held]:
-        """The node's result, or those of its shards in order. `submit` starts a `run_step` task."""
+    def take(self, node: Node, submit: Submit) -> Held:
+        """The result of a node that is not sharded. `submit` starts a `run_step` task."""
         node.users -= 1
-        if isinstance(node.step, Split):
-            yield from (Held(pack(shard)) for shard in self._reads.shards(node.step, node.arguments))
-        elif node.held is not None:
-            held, node.held = node.held, node.held if node.users else None
-            yield from held
-        else:
-            kept = []
-            for task in self._run(node, submit):
-                kept += [task] if node.users else []
-                yield task
-            node.held = kept if node.users else None
+        (held,) = node.held or [self._run(node, submit)]
+        node.held = [held] if node.users else None
+        return held
 
     def _read(self, node: Node) -> Any:
-        return self._reads.result(
-            node.step, node.arguments | {n: self._read(s) for n, s in node.inputs.items()}
-        )
+        inputs = {name: self._read(source) for name, source in node.inputs.items()}
+        return self._reads.result(node.step, node.arguments | inputs)
 
-    def _run(self, node: Node, submit: Submit) -> Iterator[Held]:
-        whole = {
-            name: list(self.take(source, submit))
-            for name, source in node.inputs.items()
-            if not source.sharded
-        }
-        sharded = {name: self.take(source, submit) for name, source in node.inputs.items() if source.sharded}
-        sources = [(name, False) for name in whole]
-        inputs = [held for (held,) in whole.values()]
-        if node.sharded:
-            for shard in zip(*sharded.values(), strict=True):
-                yield submit(
-                    (node.step.name, node.arguments, sources + [(n, False) for n in sharded]),
-                    [*inputs, *shard],
-                )
-            return
-        for name, shards in sharded.items():
-            for held in shards:
-                sources.append((name, True))
-                inputs.append(held)
-        yield submit((node.step.name, node.arguments | {name: [] for name in sharded}, sources), inputs)
+    def _run(self, node: Node, submit: Submit) -> Held:
+        whole, sharded = self._inputs(node, submit, {})
+        shards = [
+            pair for row in zip(*sharded.values(), strict=True) for pair in zip(sharded, row, strict=True)
+        ]
+        sources = [(name, False) for name in whole] + [(name, True) for name, _ in shards]
+        arguments = node.arguments | {name: [] for name in sharded}
+        return submit((node.step.name, arguments, sources), [*whole.values(), *(held for _, held in shards)])
+
+    def _inputs(
+        self, node: Node, submit: Submit, passes: dict[Node, "_Pass"]
+    ) -> tuple[dict[str, Held], dict[str, Iterator[Held]]]:
+        """All that one gathering needs goes through the shards in step, so that each is read once."""
+        whole, sharded = {}, {}
+        for name, source in node.inputs.items():
+            if not source.sharded:
+                whole[name] = self.take(source, submit)
+                continue
+            source.users -= 1
+            if source not in passes:
+                passes[source] = _Pass(self._shards(source, submit, passes))
+            sharded[name] = passes[source].follow()
+        return whole, sharded
+
+    def _shards(self, node: Node, submit: Submit, passes: dict[Node, "_Pass"]) -> Iterator[Held]:
+        """A `Split` is read again when it is needed again; other steps' shards are kept for that."""
+        if isinstance(node.step, Split):
+            return (Held(pack(shard)) for shard in self._reads.shards(node.step, node.arguments))
+        if node.held is not None:
+            return _keeping(node, iter(node.held))
+        whole, sharded = self._inputs(node, submit, passes)
+        content = (node.step.name, node.arguments, [(name, False) for name in (*whole, *sharded)])
+        rows = zip(*sharded.values(), strict=True)
+        return _keeping(node, (submit(content, [*whole.values(), *row]) for row in rows))
 
     def _grouped(self, part: Trials) -> Iterator[tuple[list[int], Group]]:
         if not self._study.prepared:
@@ -160,3 +165,27 @@ class Preparations:
             for source in inputs.values():
                 source.users += 1
         return self._nodes[key]
+
+
+class _Pass:
+    """One way through some shards, for followers that keep in step. It holds only the present shard."""
+
+    def __init__(self, shards: Iterator[Held]) -> None:
+        self._shards, self._count = shards, 0
+        self._present: Held | None = None
+
+    def follow(self) -> Iterator[Held]:
+        for place in itertools.count(1):
+            if place > self._count:
+                self._present, self._count = next(self._shards, None), place
+            if self._present is None:
+                return
+            yield self._present
+
+
+def _keeping(node: Node, shards: Iterator[Held]) -> Iterator[Held]:
+    kept = []
+    for shard in shards:
+        kept += [shard] if node.users else []
+        yield shard
+    node.held = kept if node.users else None

@@ -4,7 +4,7 @@ import dataclasses
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,7 +62,7 @@ def _tabulate(study: Study, results: list[Any], seconds: list[float]) -> tuple[p
     statuses: list[str] = ["ok"] * count
     reasons: list[str | None] = [None] * count
     metrics = list(results)
-    details: dict[str, list[pa.Table]] = {}
+    details: dict[str, dict[int, Mapping[str, Any]]] = {}
     for row in [row for row, result in enumerate(results) if type(result) is not dict]:
         result = results[row]
         if isinstance(result, Failure):
@@ -73,7 +73,7 @@ def _tabulate(study: Study, results: list[Any], seconds: list[float]) -> tuple[p
             )
         elif isinstance(result, Outcome):
             for name, columns in result.tables.items():
-                details.setdefault(name, []).append(_detail(study, name, columns, row))
+                details.setdefault(name, {})[row] = columns
             result = result.metrics
         metrics[row] = _as_mapping(result)
     schema = list(BOOKKEEPING)[1:]
@@ -88,9 +88,8 @@ def _tabulate(study: Study, results: list[Any], seconds: list[float]) -> tuple[p
         cells = [metric.get(name) for metric in metrics]
         schema.append(_metric_column(study, name, cells))
         arrays.append(_array(cells, schema[-1].type))
-    return pa.Table.from_arrays(arrays, schema=pa.schema(schema)), {
-        n: pa.concat_tables(t) for n, t in details.items()
-    }
+    tables = {name: _detail(study, name, parts) for name, parts in details.items()}
+    return pa.Table.from_arrays(arrays, schema=pa.schema(schema)), tables
 
 
 def _as_mapping(result: Any) -> Mapping[str, Any]:
@@ -134,13 +133,32 @@ def _array(cells: list[Any], arrow_type: pa.DataType) -> pa.Array:
         return pa.array([None if cell is None else plain(cell) for cell in cells], arrow_type)
 
 
-def _detail(study: Study, name: str, columns: Mapping[str, Any], row: int) -> pa.Table:
+def _detail(study: Study, name: str, parts: Mapping[int, Mapping[str, Any]]) -> pa.Table:
+    """One table from each trial's columns."""
     if name not in study.tables:
         raise ValueError(f"the table {name} is not declared")
-    schema = pa.schema([arrow_field(field, "detail") for field in fields_of(study.tables[name]).values()])
-    if set(columns) != set(schema.names):
-        raise ValueError(
-            f"the table {name} has the columns {', '.join(columns)}, not {', '.join(schema.names)}"
-        )
-    table = pa.Table.from_arrays([pa.array(columns[c.name]).cast(c.type) for c in schema], schema=schema)
-    return table.add_column(0, "_row", pa.array(np.full(len(table), row)))
+    schema = _detail_schema(study.tables[name])
+    names, lengths = set(schema.names), []
+    for columns in parts.values():
+        sizes = set(map(len, columns.values()))
+        if columns.keys() != names or len(sizes) != 1:
+            raise ValueError(f"the table {name} needs equally long columns {', '.join(schema.names)}")
+        lengths += sizes
+    arrays = [_joined([columns[column.name] for columns in parts.values()], column.type) for column in schema]
+    owners = pa.array(np.repeat(list(parts), lengths))
+    return pa.Table.from_arrays(arrays, schema=schema).add_column(0, "_row", owners)
+
+
+@cache
+def _detail_schema(row: type) -> pa.Schema:
+    return pa.schema([arrow_field(field, "detail") for field in fields_of(row).values()])
+
+
+def _joined(pieces: list[Any], arrow_type: pa.DataType) -> pa.Array:
+    if len(pieces) > 1 and all(
+        isinstance(piece, np.ndarray) and piece.dtype == pieces[0].dtype for piece in pieces
+    ):
+        pieces = [np.concatenate(pieces)]
+    arrays = [piece if isinstance(piece, pa.Array) else pa.array(piece) for piece in pieces]
+    typed = [array if array.type == arrow_type else array.cast(arrow_type) for array in arrays]
+    return typed[0] if len(typed) == 1 else pa.concat_arrays(typed)

@@ -83,6 +83,26 @@ def test_slow_drives_stretch_requests_and_rebuilds():
     )  # read errors: R squared
 
 
+def test_perseus_finds_a_threefold_slowdown_in_two_days():
+    slow = {"fail_slow_rate": "10%", "fail_slow_factor": 3}
+    assert (
+        pool(**slow, fail_slow_detector="perseus") == pool(**slow, fail_slow_detection="2d") != pool(**slow)
+    )
+
+
+def test_wear_scales_afr_by_mints_curves():
+    """The paper's equation 1 gives 4.574% at 50% utilization and 5.563% at 80%; heat adds a factor of 2.15 at 42 C."""
+
+    def afr(utilization, temperature):
+        rate = utilization * 55 * 1000 / ACCESS_MS
+        return pool(wear="mint", afr="2%", write_fraction=0, access_rate=rate, temperature=temperature)[
+            "afr_used"
+        ]
+
+    expected = [0.02, 0.02 * 5.563 / 4.574, 0.02 * 2.15]
+    assert [afr(0.5, 25), afr(0.8, 25), afr(0.5, 42)] == pytest.approx(expected, rel=1e-3)
+
+
 def test_utility_is_an_expression_over_the_metrics(cli):
     result = pool(utility="min(nines, 5) * 1000 - cost_per_usable_tb_year * usable_tb")
     assert result["utility_per_year"] == pytest.approx(5000 - result["cost_per_usable_tb_year"] * 800)
