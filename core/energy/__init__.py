@@ -1,8 +1,9 @@
 """MINT: what saving power costs in reliability.
 
-A `workload` is each file's requests in each phase, from a log or the synthetic `archive`. `placement` puts files
-on disks. `analytic` (with `misses`) or `simulation` finds what each disk does; `power` turns that into energy,
-and `failure` into a failure rate, by the paper's curves or a user's `curves`.
+A `workload` is each file's requests in each phase, from a log or the synthetic `archive`. `placement` puts
+files on the disks of a `system`. `analytic` (with `misses` and `queueing`) or `simulation` finds what each
+disk does. `power` turns that into energy, and `failure` into a failure rate, by the paper's curves or a
+user's `curves`.
 """
 
 from core.energy.failure import relative_afr
