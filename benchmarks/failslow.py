@@ -60,18 +60,19 @@ def _cpu_ms(work: Callable[[], object], repeats: int = 3) -> float:
     return 1000 * min(times)
 
 
-def _day_ms(host: Host, cluster: Clustering = cluster_cells) -> float:
+def _day_ms(host: Host, cluster: Clustering = cluster_cells, repeats: int = 3) -> float:
     """From samples in memory to events and evidence."""
 
     def work() -> None:
         screen(host, [fit_day(day, True, True, cluster) for day in days_of(host)], _DEPLOYED)
 
-    return _cpu_ms(work) / len(set(day_numbers(host.seconds).tolist()))
+    return _cpu_ms(work, repeats) / len(set(day_numbers(host.seconds).tolist()))
 
 
 def _pipeline(tree: Path) -> Iterator[Figure]:
     host = synthetic_host(0, 12, DAYS, "mild", seed=0)
-    ours, plain = _day_ms(host), _day_ms(host, cluster_points)
+    turns = [(_day_ms(host), _day_ms(host, cluster_points, 1)) for _ in range(3)]
+    ours, plain = np.min(turns, axis=0).tolist()
     reading = _cpu_ms(lambda: list(read_hosts(InputFile.parse(str(tree))))) / (3 * DAYS)
     yield Figure(
         "A host-day of 12 drives, from its CSV file to events",
@@ -115,10 +116,16 @@ def _grid(folder: Path) -> Figure:
 
 
 def _memory(folder: Path) -> Figure:
-    """In one process, which is then both driver and worker. It takes two minutes."""
+    """In one process, which is then both driver and worker. DBSCAN, which keeps nothing, is off to save time."""
     small, large = (
         run_sweeps(
-            folder, "run", "study=failslow", f"fleet_hosts={hosts}", "run.engine=inline", f"run.out=m{hosts}"
+            folder,
+            "run",
+            "study=failslow",
+            f"fleet_hosts={hosts}",
+            "dbscan=false",
+            "run.engine=inline",
+            f"run.out=m{hosts}",
         )
         for hosts in (7, 667)
     )

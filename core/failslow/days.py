@@ -11,6 +11,7 @@ from core.inputs.telemetry import Host
 
 LEAST_DRIVES = 3  # of two drives that differ, either may be the odd one
 LEAST_SAMPLES = 30
+_FINEST_SECONDS = 0.1
 _DAY = 86400
 
 
@@ -45,8 +46,10 @@ class Day:
     @cached_property
     def moment(self) -> Ints:
         """Samples that were taken together share a number, counted from 0."""
-        ticks = np.rint((self.seconds - self.seconds.min()) / self.interval)
-        return np.unique(ticks, return_inverse=True)[1]
+        ticks = np.rint((self.seconds - self.seconds.min()) / max(self.interval, _FINEST_SECONDS)).astype(
+            np.int64
+        )
+        return np.asarray(np.cumsum(np.bincount(ticks) > 0)[ticks] - 1)
 
     def host_median(self, values: Floats) -> Floats:
         """For each sample, the median over the drives at its moment; nan if too few were busy."""
@@ -66,11 +69,11 @@ def medians_by(groups: Array, values: Floats, least_groups: int = 0) -> tuple[Fl
     return np.where(counts > 0, middle - np.arange(len(counts)) * room + low, np.nan), counts
 
 
-def day_numbers(seconds: Floats) -> Ints:
+def day_numbers(seconds: Floats) -> Array:
     """Days start at midnight, or at the first quiet hour after it if the samples run through midnight."""
-    hours = np.floor(seconds / 3600).astype(np.int64)
+    hours = np.floor(seconds / 3600).astype(np.int32)
     busy = np.bincount(hours % 24, minlength=24) > 0
-    return (hours - (busy.argmin() if busy[23] else 0)) // 24
+    return (hours - (int(busy.argmin()) if busy[23] else 0)) // 24
 
 
 def days_of(host: Host) -> Iterator[Day]:
@@ -83,7 +86,7 @@ def days_of(host: Host) -> Iterator[Day]:
         gaps = np.diff(host.seconds[rows], prepend=np.nan)
         gaps[np.diff(host.disk[rows], prepend=-1) != 0] = np.nan
         known = gaps[gaps > 0]
-        interval = float(np.median(known)) if len(known) else 1.0
+        interval = float(np.sort(known)[(len(known) - 1) // 2]) if len(known) else 1.0
         durations = np.where(gaps <= 1.5 * interval, gaps, interval)
         busy = (host.throughput[rows] > 0) & (host.latency[rows] > 0)
         rows = rows[busy]

@@ -35,11 +35,20 @@ def evidence(host: Host, disk: int, day: Day, curve: Curve | None, percents: Seq
             "peers": points(np.flatnonzero(day.disk != disk)),
             "bounds": {f"{p:g}": _pairs(load, bound_at(curve, load, p)) for p in percents} if curve else {},
             "percentiles": _PERCENTILES,
-            "tail_with": _short(np.percentile(host.latency[busy], _PERCENTILES)),
-            "tail_without": _short(np.percentile(host.latency[busy & (host.disk != disk)], _PERCENTILES)),
+            "tail_with": _tail(host.latency[busy]),
+            "tail_without": _tail(host.latency[busy & (host.disk != disk)]),
         },
         separators=(",", ":"),
     )
+
+
+def _tail(latency: Floats) -> list[float]:
+    """By nearest rank. Each is sought only above the one before, for speed."""
+    found = []
+    for above in [int(len(latency) * (100 - percent) / 100) for percent in _PERCENTILES]:
+        latency = np.partition(latency, -above - 1)[-above - 1 :]
+        found.append(latency[0])
+    return _short(np.array(found))
 
 
 def _pairs(load: Floats, latency: Floats) -> list[list[float]]:

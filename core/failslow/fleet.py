@@ -21,6 +21,7 @@ class Fleet:
 
     Attributes:
         clusters, hosts, disks: each drive's names.
+        host_of: each drive's host, by number.
         first_drives: of each host.
         drive_days, events: as in `screening`. An `iaso` score is 0 unless it is an outlier.
         levels: the risk level of each drive-day under each bound.
@@ -32,6 +33,7 @@ class Fleet:
     clusters: pa.Array
     hosts: pa.Array
     disks: pa.Array
+    host_of: Ints
     first_drives: Ints
     drive_days: Array
     events: Array
@@ -56,7 +58,8 @@ class Fleet:
 def join(screened: Sequence[Screened], known_slow: Sequence[Label] | None) -> Fleet:
     drives = [Label(host.cluster, host.name, disk) for host in screened for disk in host.disks]
     planted = [Label(host.cluster, host.name, disk) for host in screened for disk in host.planted]
-    firsts = np.cumsum([0, *(len(host.disks) for host in screened)])[:-1]
+    counts = [len(host.disks) for host in screened]
+    firsts = np.cumsum(counts) - counts
     rows = _renumbered([host.drive_days for host in screened], firsts)
     scored = np.flatnonzero(rows["iaso"])
     rows["iaso"][scored] *= baselines.iaso_outliers(rows["iaso"][scored])
@@ -66,6 +69,7 @@ def join(screened: Sequence[Screened], known_slow: Sequence[Label] | None) -> Fl
         clusters,
         names,
         disks,
+        np.repeat(np.arange(len(screened)), counts),
         firsts,
         rows,
         _renumbered([host.events for host in screened], firsts),

@@ -118,7 +118,9 @@ class DriveRow(_OfDrive):
         float, About("Its risk score. Rows are ranked by it, then by minutes and relative latency.")
     ]
     flagged: Annotated[bool, About("Whether the score reaches min_score.")]
-    verdict: Annotated[str, About("fail-slow, healthy, too few drives, too few samples, or too short.")]
+    verdict: Annotated[
+        str, About("fail-slow, suspect, slow host, healthy, too few drives, too few samples or too short.")
+    ]
     worst_risk: Annotated[str, About("Its worst day: none, minor, low, moderate, high or extreme.")]
     minutes_slow: Annotated[float, About("Its time in events.", "min")]
     mean_slowdown: Annotated[float, About("Its mean latency over the bound during them.")]

@@ -31,8 +31,7 @@ def fit_day(day: Day, pca: bool, dbscan: bool, cluster: Clustering = cluster_cel
 
 def slowdown_ratios(day: Day, curve: Curve, percents: Iterable[float], discount_host: bool) -> Ratios:
     """With `discount_host`, what the median drive is slow by at a moment is held against no drive."""
-    expected, error = curve.predict(day.load)
-    excess = day.log_latency - expected
+    excess, error = day.log_latency - curve.expected(day.load), curve.error(day.load)
     if discount_host:
         shared = day.host_median(excess)
         excess -= np.where(shared > curve.spread, shared, 0)
@@ -45,8 +44,8 @@ def slowdown_ratios(day: Day, curve: Curve, percents: Iterable[float], discount_
 
 def bound_at(curve: Curve, load: Floats, percent: float) -> Floats:
     """In µs."""
-    expected, error = curve.predict(load)
-    return np.asarray(np.exp(expected + _allowance(curve, load) + curve.errors_to(percent) * error))
+    margin = _allowance(curve, load) + curve.errors_to(percent) * curve.error(load)
+    return np.asarray(np.exp(curve.expected(load) + margin))
 
 
 def _with_tails(curve: Curve, day: Day) -> Curve:
@@ -54,7 +53,7 @@ def _with_tails(curve: Curve, day: Day) -> Curve:
 
     The spread is therefore that of the median drive, over all its samples that lie anywhere near the curve.
     """
-    residuals = day.log_latency - curve.predict(day.load)[0]
+    residuals = day.log_latency - curve.expected(day.load)
     near = (np.abs(residuals) < _NEAR * curve.spread) & (day.load >= curve.low) & (day.load <= curve.high)
     squares, counts = day.total(near * residuals**2), day.total(near)
     spread = np.sqrt(np.median(squares[counts > 0] / counts[counts > 0]))

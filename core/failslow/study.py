@@ -12,22 +12,23 @@ from core.failslow.fleet import Fleet
 from core.failslow.parameters import DriveRow, EventRow, EvidenceRow, Metrics, Parameters, SlowHostRow
 from core.failslow.risk import LEVELS
 from core.failslow.steps import STEPS
-from core.failslow.verdicts import VERDICTS, Drives, SlowHosts, judge_drives, judge_hosts
+from core.failslow.verdicts import UNJUDGED, VERDICTS, Drives, SlowHosts, judge_drives, judge_hosts
 from core.study import Outcome, Study
 
 _VERDICTS, _LEVELS = pa.array(VERDICTS), pa.array(LEVELS)
 
 
 def run(p: Parameters, fleet: Fleet) -> Outcome:
-    drives, hosts = judge_drives(p, fleet), judge_hosts(p, fleet)
+    hosts = judge_hosts(p, fleet)
+    drives = judge_drives(p, fleet, hosts)
     accuracy = Accuracy() if fleet.truth is None else assess(drives.flagged, fleet.truth)
     counts = np.bincount(drives.verdict, minlength=len(VERDICTS))
     metrics: Metrics = {
         "hosts": len(fleet.first_drives),
         "drives": len(fleet),
         "flagged": int(counts[0]),
-        "unjudged": int(counts[1:-1].sum()),
-        "slow_hosts": len(hosts.host),
+        "unjudged": int(counts[UNJUDGED].sum()),
+        "slow_hosts": int(hosts.slow.sum()),
         "labelled": accuracy.labelled,
         "precision": accuracy.precision,
         "recall": accuracy.recall,
@@ -40,7 +41,9 @@ def run(p: Parameters, fleet: Fleet) -> Outcome:
         "events": _events(p, fleet, drives, leading),
         "evidence": _evidence(fleet, leading[: max(metrics["flagged"], 1)]),
     }
-    return Outcome(metrics, tables | ({"slow_hosts": _slow_hosts(fleet, hosts)} if len(hosts.host) else {}))
+    return Outcome(
+        metrics, tables | ({"slow_hosts": _slow_hosts(fleet, hosts)} if metrics["slow_hosts"] else {})
+    )
 
 
 def _drives(fleet: Fleet, drives: Drives, ranked: Ints) -> dict[str, Any]:
@@ -77,13 +80,13 @@ def _evidence(fleet: Fleet, suspects: Ints) -> dict[str, Any]:
 
 
 def _slow_hosts(fleet: Fleet, hosts: SlowHosts) -> dict[str, Any]:
-    names = fleet.names(fleet.first_drives[hosts.host])
+    names = fleet.names(fleet.first_drives[hosts.slow])
     return {
         "cluster": names["cluster"],
         "host": names["host"],
-        "days_slow": hosts.days,
-        "times_past": hosts.past,
-        "times_cluster": hosts.cluster,
+        "days_slow": hosts.days[hosts.slow],
+        "times_past": hosts.past[hosts.slow],
+        "times_cluster": hosts.cluster[hosts.slow],
     }
 
 

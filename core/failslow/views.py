@@ -95,15 +95,13 @@ def _method_name(keys: list[str], values: tuple[Any, ...]) -> str:
 
 
 def _suspects(results: Results, trial: "pd.Series[Any]", drives: pd.DataFrame) -> Finding:
-    flagged, healthy = drives[drives["flagged"]], drives["verdict"] == "healthy"
+    flagged, judged = drives[drives["flagged"]], ~drives["verdict"].isin(list(_UNJUDGED))
     if len(flagged):
         names = listing((_name(row, "host", "disk") for _, row in flagged.head(3).iterrows()), 3)
         title = f"{len(flagged):,} of {len(drives):,} drives flagged as fail-slow: {names}"
         title += " and more." if len(flagged) > 3 else "."
-    elif healthy.any():
-        title = (
-            f"None of the {_count(int(healthy.sum()), 'drive', 'drives')} that could be judged is fail-slow."
-        )
+    elif judged.any():
+        title = f"None of the {_count(int(judged.sum()), 'drive', 'drives')} that could be judged is flagged."
     else:
         title = "No drive can be judged on this data."
     measured = drives[drives["relative_latency"].notna()]

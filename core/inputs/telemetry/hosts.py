@@ -1,6 +1,8 @@
 """An input's files as one host after another."""
 
+import pickle
 import re
+import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -19,6 +21,7 @@ from core.inputs.telemetry.samples import Options, Samples
 
 _Key = tuple[str, str]  # cluster and host
 _ANY_HOST = ("", "")
+_SPOOL_BYTES = 1 << 26
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def inspect(source: InputFile) -> Reading:
 def read_hosts(
     source: InputFile, direction: str = "write", time_unit: str = "auto", date_order: str = "auto"
 ) -> Iterator[Host]:
-    """Only one host is in memory at a time, except that tables with a host column are read whole."""
+    """One file or one host is in memory at a time. Tables with a host column wait in a temporary file."""
     return _Reader(
         source, Options(direction, time_unit, date_order), Reading(source.name, "telemetry")
     ).hosts()
@@ -84,20 +87,22 @@ class _Reader:
 
     def hosts(self) -> Iterator[Host]:
         files = self._files_by_host()
-        parts: dict[_Key, list[Samples]] = defaultdict(list)
-        for path, layout in files.pop(_ANY_HOST, []):
-            for key, samples in self._read(path, layout, _ANY_HOST, alone=False):
-                parts[key].append(samples)
-        for key in sorted({*files, *parts}, key=lambda key: [*map(_natural, key)]):
-            own = files.get(key, [])
-            found = parts.pop(key, [])
-            found += [part for file in own for _, part in self._read(*file, key, alone=len(own) == 1)]
-            if sum(len(part.seconds) for part in found):
-                yield self._joined(key, found)
-            else:
-                self._reading.warn(
-                    f"the host {'/'.join(filter(None, key))} has no samples, and is not judged."
-                )
+        with tempfile.SpooledTemporaryFile(_SPOOL_BYTES) as spool:
+            offsets: dict[_Key, list[int]] = defaultdict(list)
+            for path, layout in files.pop(_ANY_HOST, []):  # a host's rows may lie in any of these
+                for key, samples in self._read(path, layout, _ANY_HOST, alone=False):
+                    offsets[key].append(spool.tell())
+                    pickle.dump(samples, spool)
+            for key in sorted({*files, *offsets}, key=lambda key: [*map(_natural, key)]):
+                own = files.get(key, [])
+                parts = [part for file in own for _, part in self._read(*file, key, alone=len(own) == 1)]
+                for offset in offsets[key]:
+                    spool.seek(offset)
+                    parts.append(pickle.load(spool))
+                if any(len(part.seconds) for part in parts):
+                    yield self._joined(key, parts)
+                else:
+                    self._reading.warn(f"the host {'/'.join(filter(None, key))} has no samples.")
         self._finish()
 
     def _files_by_host(self) -> dict[_Key, list[tuple[Path, Layout | None]]]:
@@ -135,12 +140,10 @@ class _Reader:
         return list(tabular.by_host(table, self._options, named)) if len(table) else []
 
     def _joined(self, key: _Key, parts: list[Samples]) -> Host:
-        disks = sorted(
-            {part.disks[i] for part in parts for i in np.flatnonzero(np.bincount(part.disk))}, key=_natural
-        )
+        disks = sorted({name for part in parts for name in part.disks}, key=_natural)
         places = {name: place for place, name in enumerate(disks)}
         disk = np.concatenate(
-            [np.array([places.get(name, -1) for name in part.disks], np.int32)[part.disk] for part in parts]
+            [np.array([places[name] for name in part.disks], np.int32)[part.disk] for part in parts]
         )
         seconds = np.concatenate([part.seconds for part in parts])
         order = np.lexsort((disk, seconds))

@@ -13,12 +13,13 @@ from core.inputs.reading import Reading
 from core.inputs.tables import Table, read_table
 from core.inputs.telemetry.samples import CLUSTER, DISK, HOST
 
-_MEASUREMENTS = dict.fromkeys(("latency", "throughput", "offset"), ())
+_MEASUREMENTS = dict.fromkeys(("latency", "throughput"), ())
 _COLUMNS = Columns(
     {"host": HOST, "disk": DISK},
     {
         "cluster": CLUSTER,
         "label": ("slow", "is_slow", "fail_slow"),
+        "time": ("ts", "timestamp"),
         **_MEASUREMENTS,
     },
 )
@@ -37,9 +38,9 @@ class Label(NamedTuple):
 
 
 def recognises(path: Path) -> bool:
-    """Hosts and disks, but no measurements of them."""
+    """Hosts and disks, but no series of times or measurements."""
     layout = find_header(path, _COLUMNS)
-    return layout is not None and not layout.places.keys() & _MEASUREMENTS.keys()
+    return layout is not None and not layout.places.keys() & {"time", *_MEASUREMENTS}
 
 
 def read_labels(source: InputFile) -> list[Label]:

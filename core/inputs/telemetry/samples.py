@@ -32,8 +32,15 @@ class Samples(NamedTuple):
     latency: Floats
 
     def only(self, rows: Array) -> "Samples":
+        """These rows, and the names of their disks alone."""
+        disk = self.disk[rows]
+        present = np.bincount(disk) > 0
         return Samples(
-            self.disks, self.disk[rows], self.seconds[rows], self.throughput[rows], self.latency[rows]
+            [self.disks[place] for place in np.flatnonzero(present)],
+            (np.cumsum(present) - 1)[disk],
+            self.seconds[rows],
+            self.throughput[rows],
+            self.latency[rows],
         )
 
 

@@ -86,7 +86,8 @@ def test_the_bound_is_the_textbook_prediction_interval():
     coefficients, (squares,), *_ = np.linalg.lstsq(design, y)
     error = np.sqrt(squares / 8 * (1 + row @ np.linalg.solve(design.T @ design, row)))
     curve = fit_curve(x, y)
-    (expected, beyond, edge), errors = curve.predict(np.array([at, 50, x.max()]))
+    loads = np.array([at, 50, x.max()])
+    (expected, beyond, edge), errors = curve.expected(loads), curve.error(loads)
     assert expected + curve.errors_to(99) * errors[0] == pytest.approx(
         row @ coefficients + stats.t.ppf(0.99, 8) * error
     )

@@ -71,6 +71,7 @@ def test_the_score_is_equation_1_over_each_hosts_own_last_days(here):
         [5, "d1", 200, "extreme"],
         [5, "d2", 50, "moderate"],
     ]
+    assert drives.query("days == 3")["verdict"].tolist() == ["too short"]
     minutes = sweeps.load("out", "events").groupby(["trial_id", "host", "disk"])["minutes_slow"].sum()
     drives = drives.set_index(["trial_id", "host", "disk"])
     assert minutes[drives.index].tolist() == pytest.approx(drives["minutes_slow"].tolist())
@@ -120,7 +121,8 @@ def test_a_slow_host_is_found_by_its_past_or_its_cluster_but_a_busy_one_is_not(c
     rows = sweeps.load("out", "slow_hosts").set_index("host")
     assert rows["days_slow"].to_dict() == {"a": 5, "t": 2}
     assert [rows.at["a", "times_cluster"], rows.at["t", "times_past"]] == pytest.approx([2, 1.4], rel=0.03)
-    assert flagged() == []
+    verdicts = sweeps.load("out", "drives").groupby("host")["verdict"].agg(set)
+    assert verdicts[["a", "t", "b"]].tolist() == [{"slow host"}, {"slow host"}, {"healthy"}]
 
 
 def test_what_cannot_be_judged_is_never_healthy_and_is_still_ranked(cli):
@@ -170,6 +172,26 @@ def test_every_detector_finds_a_severe_drive_beside_odd_hosts(here):
     assert flagged() == ["h/d3"] * 5
 
 
+def test_a_drive_half_way_to_a_flag_is_a_suspect(here):
+    host = plain_host()
+    run(scaled(host, (host.disk == 2) & (host.seconds > START + 3 * 86400), 1.6))
+    assert sweeps.load("out", "drives")["verdict"].tolist() == ["suspect", *["healthy"] * 7]
+
+
+@pytest.mark.parametrize(("drives", "factor"), [(3, 2), (4, 1.5), (76, 1.5)])
+def test_other_numbers_of_drives(here, drives, factor):
+    host = plain_host(drives=drives)
+    run(scaled(host, host.disk == 2, factor))
+    assert flagged() == ["h/d2"]
+
+
+def test_a_grid_without_labels_ends_with_its_suspects(cli):
+    host = plain_host()
+    path = save("t.parquet", scaled(host, host.disk == 2, 3))
+    ran = cli("run", "study=failslow", f"telemetry={path}", "min_score=10,40", "days=1,5", "run.report=true")
+    assert (ran.status, "flagged as fail-slow: h/d2." in ran.out) == (0, True), ran.err
+
+
 def test_injected_slowdowns_are_labels(here):
     trials = run(plain_host("a"), plain_host("b"), inject_slowdown=[1, 1.01, 2])
     assert trials["recall"].tolist() == pytest.approx([np.nan, 0, 1], nan_ok=True)
@@ -207,7 +229,7 @@ def test_samples_are_not_kept_between_hosts_or_bounds(here):
 
     one_host = 48 * 720 * 28
     peak_bytes(1)  # imports
-    assert peak_bytes(23) - peak_bytes(3) < 2 * one_host
+    assert peak_bytes(8) - peak_bytes(3) < one_host
 
 
 def test_the_report_has_the_suspect_its_tail_and_the_heat_map(cli, here):

@@ -117,6 +117,13 @@ def test_a_table_however_it_is_saved(tmp_path, text):
     assert [*b.throughput, *b.latency] == pytest.approx([300, 100, 3.5, 2.5])
 
 
+def test_a_host_may_be_spread_over_tables(tmp_path):
+    write(tmp_path / "1.csv", TABLE)
+    write(tmp_path / "2.csv", "time,host,disk,throughput,latency\n5,b,sdc,1,9\n")
+    b = hosts(tmp_path)[1]
+    assert (b.disks, b.disk.tolist(), b.latency.tolist()) == (("sda", "sdc"), [0, 1, 0], [3.5, 9, 2.5])
+
+
 def test_direction_chooses_columns(tmp_path):
     header = "time,host,disk,read_throughput,read_latency_ms,write_throughput,write_latency_ms"
     path = write(tmp_path / "t.csv", f"{header}\n0,a,b,1,2,3,4\n")
