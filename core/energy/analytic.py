@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Array, Floats
-from core.compiled import kernel
+from core.compiled import bare_kernel, kernel
 from core.energy.misses import SLICES, lru_misses
-from core.energy.placement import cache_homes, cacheable, placements
+from core.energy.placement import NOT_CACHED, cache_homes, placements
 from core.energy.power import Activity
 from core.energy.queueing import queue_wait, sleep
 from core.energy.system import System
+from core.energy.workload import Phase
 
 _WIDTHS = np.diff(SLICES)[:, None]
 _COUNT, _WORK, _SQUARED_WORK = range(3)
@@ -29,8 +30,8 @@ class Load(NamedTuple):
 
     steady: Floats
     missed: Floats
-    profile: Floats
     copies: Floats
+    profile: Floats
     migration: Floats
 
 
@@ -64,43 +65,55 @@ def analyse(system: System) -> Activity:
         response += seconds * (free * rate * sleeping.wait).sum()
         requests += awaited[_COUNT].sum()
         hits += awaited[_COUNT, system.data_disks :].sum()
+    spin_downs = spin_downs.round(3)  # not 1e-24 for a disk that never rests
     return Activity(busy, standby, spin_downs, spin_downs, requests, hits, response)
 
 
 def loads(system: System) -> Iterator[Load]:
-    """Eq. 5, 11 and 12. A MAID writes through: to the data disk, and to the copy."""
+    """Eq. 5 and 16; with cache disks, eq. 11 and 12."""
     workload, service, disks = system.workload, system.service, system.disks
-    nothing = np.zeros((3, disks))
+    phases = zip(workload.phases, placements(system), strict=True)
     if not system.cache_disks:
-        for phase, (homes, migration) in zip(workload.phases, placements(system), strict=True):
-            steady = _tally(phase.files, phase.counts, homes, service, disks)
-            yield Load(steady, nothing, _WIDTHS[:, 0], nothing, migration)
+        nothing = np.zeros((3, disks))
+        for phase, (homes, migration) in phases:
+            yield Load(_tally(phase, homes, service, disks), nothing, nothing, _WIDTHS[:, 0], migration)
         return
-    allowed, copy_homes = cacheable(system), cache_homes(system)
-    misses = lru_misses(workload.phases, workload.sizes, allowed, system.cache_disks * system.capacity)
-    for (files, counts, writes), (homes, migration), (shares, profile) in zip(
-        workload.phases, placements(system), misses, strict=True
-    ):
-        cached = allowed[files]
-        reads = (counts - writes) * cached
-        missed = reads * shares
-        yield Load(
-            _tally(files, counts - reads, homes, service, disks)
-            + _tally(files, reads - missed, copy_homes, service, disks),
-            _tally(files, missed, homes, service, disks),
-            profile,
-            _tally(files, missed + writes * cached, copy_homes, service, disks),
-            migration,
-        )
+    copies = cache_homes(system)
+    misses = lru_misses(workload.phases, workload.sizes, copies != NOT_CACHED, system.cache_bytes)
+    for (phase, (homes, migration)), (shares, profile) in zip(phases, misses, strict=True):
+        yield Load(*_tally_with_cache(phase, shares, homes, copies, service, disks), profile, migration)
 
 
 @kernel
-def _tally(files: Array, counts: Floats, homes: Array, service: Floats, disks: int) -> Floats:
-    sums = np.zeros((3, disks))
-    for i, file in enumerate(files):
-        if counts[i]:
-            disk, work = homes[file], counts[i] * service[file]
-            sums[_COUNT, disk] += counts[i]
-            sums[_WORK, disk] += work
-            sums[_SQUARED_WORK, disk] += work * service[file]
-    return sums
+def _tally(phase: Phase, homes: Array, service: Floats, disks: int) -> Floats:
+    tally = np.zeros((3, disks))
+    for i, file in enumerate(phase.files):
+        _add(tally, homes[file], phase.counts[i], service[file])
+    return tally
+
+
+@kernel
+def _tally_with_cache(
+    phase: Phase, miss_shares: Floats, homes: Array, copy_homes: Array, service: Floats, disks: int
+) -> tuple[Floats, Floats, Floats]:
+    """A write goes both to the data disk and to the copy."""
+    steady, missed, copies = np.zeros((3, disks)), np.zeros((3, disks)), np.zeros((3, disks))
+    for i, file in enumerate(phase.files):
+        home, copy_home, seconds = homes[file], copy_homes[file], service[file]
+        if copy_home == NOT_CACHED:
+            _add(steady, home, phase.counts[i], seconds)
+            continue
+        reads, writes = phase.counts[i] - phase.writes[i], phase.writes[i]
+        misses = reads * miss_shares[i]
+        _add(steady, home, writes, seconds)
+        _add(steady, copy_home, reads - misses, seconds)
+        _add(missed, home, misses, seconds)
+        _add(copies, copy_home, misses + writes, seconds)
+    return steady, missed, copies
+
+
+@bare_kernel
+def _add(tally: Floats, disk: int, requests: float, seconds: float) -> None:
+    tally[_COUNT, disk] += requests
+    tally[_WORK, disk] += requests * seconds
+    tally[_SQUARED_WORK, disk] += requests * seconds * seconds

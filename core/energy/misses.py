@@ -12,14 +12,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from core.arrays import Flags, Floats, Ints
+from core.arrays import Array, Flags, Floats, Ints
 from core.compiled import kernel
 from core.energy.workload import TOP_COUNT, Phase
 
-SLICES = np.linspace(0, 1, 17) ** 2  # of a phase; narrow at its start, where a shift brings a rush of misses
-_GRADES = np.floor(8 * np.log2(np.arange(TOP_COUNT + 1).clip(1))).astype(np.int32)  # 9% wide
+SLICES = np.linspace(0, 1, 17) ** 2  # of a phase; narrow at first, where a shift brings a rush of misses
+_GRADES = np.geomspace(1, TOP_COUNT, 129)  # the least count of each cohort, in steps of 9%
 
 
 class Misses(NamedTuple):
@@ -30,7 +29,7 @@ class Misses(NamedTuple):
 
 
 class _Cohorts(NamedTuple):
-    """Phase k's are those from `starts[k]` to before `starts[k + 1]`. Cohort 0 is the files never asked for."""
+    """Phase k's begin at `starts[k]`. Cohort 0 is the files never asked for."""
 
     counts: Floats
     sizes: Floats
@@ -38,6 +37,8 @@ class _Cohorts(NamedTuple):
 
 
 class _Flows(NamedTuple):
+    """The cohort that each leaves, its files' mean count in this phase, and their bytes."""
+
     old: Ints
     counts: Floats
     sizes: Floats
@@ -46,30 +47,60 @@ class _Flows(NamedTuple):
 def lru_misses(phases: Sequence[Phase], sizes: Floats, cacheable: Flags, capacity: float) -> Iterator[Misses]:
     """Files that are not `cacheable` take no room, and their shares mean nothing."""
     sizes = sizes * cacheable
-    cohort_of = np.zeros(len(sizes), np.int64)
+    cohort_of = np.zeros(len(sizes), np.int32)
     cohorts = _Cohorts(np.zeros(1), np.zeros(1), np.ones(1, np.int64))
     for phase in phases:
-        files = phase.files.astype(np.intp)
-        held, first = sizes[files], len(cohorts.counts)
-        new, _ = pd.factorize(_GRADES[np.minimum(phase.counts, TOP_COUNT).astype(np.intp)])
-        flow, keys = pd.factorize(new * first + cohort_of[files])
-        counts = np.bincount(new, phase.counts) / np.bincount(new)
-        flows = _Flows(keys % first, counts[keys // first], np.bincount(flow, held).astype(np.float64))
+        first = len(cohorts.counts)
+        ends = np.unique(np.searchsorted(-phase.counts, -_GRADES, side="right"))
+        ends = ends[ends > 0]
+        counts = np.array([part.mean() for part in np.split(phase.counts, ends)[:-1]])
+        flow, old, new, held, files = _regroup(phase.files, ends, sizes, cohort_of, first)
+        flows = _Flows(old, counts[new], held)
 
         missed = _misses_per_file(cohorts, flows, capacity, SLICES)
-        profile = np.bincount(flow, held > 0) @ missed
+        profile = files @ missed
         yield Misses(
-            (missed.sum(axis=1) / flows.counts)[flow],
+            (missed.sum(axis=1) / flows.counts).take(flow),
             profile / profile.sum() if profile.any() else np.diff(SLICES),
         )
-
-        cohort_of[files] = first + new
-        left = cohorts.sizes - np.bincount(flows.old, flows.sizes, first)
         cohorts = _Cohorts(
             np.append(cohorts.counts, counts),
-            np.append(left, np.bincount(new, held)),
+            np.append(cohorts.sizes - np.bincount(old, held, first), np.bincount(new, held)),
             np.append(cohorts.starts, first + len(counts)),
         )
+
+
+@kernel
+def _regroup(
+    files: Array, ends: Ints, sizes: Floats, cohort_of: Array, first: int
+) -> tuple[Ints, Ints, Ints, Floats, Floats]:
+    """Move the files up to each of `ends` into a new cohort.
+
+    Returns each file's flow, and each flow's old cohort, new cohort (from 0), bytes and cacheable files.
+    """
+    most = min(len(files), first * len(ends))
+    old, new, held, members = (
+        np.empty(most, np.int64),
+        np.empty(most, np.int64),
+        np.zeros(most),
+        np.zeros(most),
+    )
+    flow, latest_from = np.empty(len(files), np.int64), np.full(first, -1)
+    flows = start = 0
+    for cohort, end in enumerate(ends):
+        earlier_flows = flows
+        for i in range(start, end):
+            file = files[i]
+            source = cohort_of[file]
+            if latest_from[source] < earlier_flows:
+                old[flows], new[flows], latest_from[source] = source, cohort, flows
+                flows += 1
+            flow[i] = latest_from[source]
+            held[flow[i]] += sizes[file]
+            members[flow[i]] += sizes[file] > 0
+            cohort_of[file] = first + cohort
+        start = end
+    return flow, old[:flows], new[:flows], held[:flows], members[:flows]
 
 
 @kernel

@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Array, Flags, Floats
+from core.arrays import Array, Floats
 from core.compiled import kernel
 from core.energy.system import System
 from core.energy.workload import Phase
+
+NOT_CACHED = -1
 
 
 class Placement(NamedTuple):
@@ -21,52 +23,51 @@ class Placement(NamedTuple):
 def placements(system: System) -> Iterator[Placement]:
     """Files start in turn over the data disks. PDC then moves them by their requests in the phase before."""
     workload = system.workload
-    homes, migration = in_turn(len(workload.sizes), 0, system.data_disks), np.zeros(system.disks)
+    homes, migration = _in_turn(len(workload.sizes), 0, system.data_disks), np.zeros(system.disks)
     yield Placement(homes, migration)
     for past in workload.phases[:-1]:
         if system.migrates:
-            budget = system.load_cap * workload.phase_seconds
             before = homes
             homes = _concentrated(
-                before, past, workload.sizes, system.service, system.disks, system.capacity, budget
+                before,
+                past,
+                workload.sizes,
+                system.service,
+                system.disks,
+                system.capacity,
+                system.phase_budget,
             )
             migration = _migration(before, homes, system.service, system.disks)
         yield Placement(homes, migration)
 
 
-def in_turn(files: int, first_disk: int, disks: int) -> Array:
+def _in_turn(files: int, first_disk: int, disks: int) -> Array:
     return np.tile(np.arange(first_disk, first_disk + disks, dtype=np.int32), -(-files // disks))[:files]
 
 
 def cache_homes(system: System) -> Array:
-    """The cache disk that holds each file's copy, if it has one."""
-    return in_turn(len(system.workload.sizes), system.data_disks, system.cache_disks)
+    """The cache disk for each file's copy, or `NOT_CACHED`.
 
-
-def cacheable(system: System) -> Flags:
-    """MAID never copies a file that is too large, or takes its cache disk over the cap in some phase."""
-    workload, homes = system.workload, cache_homes(system)
-    allowed = workload.sizes <= system.cache_disks * system.capacity
+    MAID never copies a file that is too large, or that takes its cache disk over the cap in some phase.
+    """
+    workload = system.workload
+    if not system.cache_disks:
+        return np.full(len(workload.sizes), NOT_CACHED, np.int32)
+    homes = _in_turn(len(workload.sizes), system.data_disks, system.cache_disks)
+    homes[workload.sizes > system.cache_bytes] = NOT_CACHED
     for phase in workload.phases:
-        _refuse_excess(
-            allowed,
-            phase,
-            homes,
-            system.service,
-            np.full(system.disks, system.load_cap * workload.phase_seconds),
-        )
-    return allowed
+        _refuse_excess(homes, phase, system.service, np.full(system.disks, system.phase_budget))
+    return homes
 
 
 @kernel
-def _refuse_excess(allowed: Flags, phase: Phase, homes: Array, service: Floats, budgets: Floats) -> None:
+def _refuse_excess(homes: Array, phase: Phase, service: Floats, budgets: Floats) -> None:
     for i, file in enumerate(phase.files):
-        if allowed[file]:
-            work = phase.counts[i] * service[file]
-            if work > budgets[homes[file]]:
-                allowed[file] = False
-            else:
-                budgets[homes[file]] -= work
+        disk, work = homes[file], phase.counts[i] * service[file]
+        if disk == NOT_CACHED or work > budgets[disk]:
+            homes[file] = NOT_CACHED
+        else:
+            budgets[disk] -= work
 
 
 @kernel

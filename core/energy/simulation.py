@@ -9,7 +9,7 @@ import numpy as np
 
 from core.arrays import Array, Flags, Floats
 from core.compiled import bare_kernel, kernel
-from core.energy.placement import cache_homes, cacheable, placements
+from core.energy.placement import NOT_CACHED, cache_homes, placements
 from core.energy.power import Activity
 from core.energy.system import System
 from core.energy.workload import Requests
@@ -35,7 +35,7 @@ class _Disks(NamedTuple):
 
 
 class _Cache(NamedTuple):
-    """Each file's cache disk, or -1 if it is never copied; and whether each request is a read that hits."""
+    """Each file's cache disk, or `NOT_CACHED`; and whether each request is a read that hits."""
 
     homes: Array
     hits: Flags
@@ -63,12 +63,11 @@ def simulate(system: System) -> Activity:
 
 def _play_cache(system: System, requests: Requests) -> _Cache:
     """The cache disks are one LRU cache. What it holds does not depend on timing, so it is played first."""
-    sizes = system.workload.sizes
+    homes = cache_homes(system)
     if not system.cache_disks:
-        return _Cache(np.full(len(sizes), -1, np.int32), np.zeros(len(requests.files), np.bool_))
-    allowed = cacheable(system)
-    found = lru_hits(requests.files, np.where(allowed, sizes, np.inf), system.cache_disks * system.capacity)
-    return _Cache(np.where(allowed, cache_homes(system), -1), found & ~requests.writes)
+        return _Cache(homes, np.zeros(len(requests.files), np.bool_))
+    sizes = np.where(homes == NOT_CACHED, np.inf, system.workload.sizes)
+    return _Cache(homes, lru_hits(requests.files, sizes, system.cache_bytes) & ~requests.writes)
 
 
 @kernel
@@ -83,7 +82,7 @@ def _replay(
             response += _serve(disks, cache.homes[file], now, service[file])
         else:
             response += _serve(disks, homes[file], now, service[file])
-            if cache.homes[file] >= 0:
+            if cache.homes[file] != NOT_CACHED:
                 _serve(disks, cache.homes[file], now, service[file])
     return response
 

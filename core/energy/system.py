@@ -46,7 +46,8 @@ class System:
         if stored > data_disks * p.drive.capacity * (1 + 1e-9):
             raise Invalid(
                 f"The files take {stored:,.4g} TB, and the data disks hold "
-                f"{data_disks} x {p.drive.capacity:g} TB. Raise disks or drive.capacity, or lower object_size."
+                f"{data_disks} x {p.drive.capacity:g} TB. "
+                "Raise disks or drive.capacity, or lower object_size."
             )
         power = Power.of(p.drive, sleeps=p.policy != "always_on")
         timeout = math.inf if p.policy == "always_on" else p.idle_timeout
@@ -67,6 +68,15 @@ class System:
     @property
     def disks(self) -> int:
         return self.data_disks + self.cache_disks
+
+    @property
+    def cache_bytes(self) -> float:
+        return self.cache_disks * self.capacity
+
+    @property
+    def phase_budget(self) -> float:
+        """The most busy seconds that a policy plans for one disk in a phase."""
+        return self.load_cap * self.workload.phase_seconds
 
     @property
     def scored_seconds(self) -> float:

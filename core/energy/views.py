@@ -51,7 +51,7 @@ def findings(results: Results) -> Iterator[Finding]:
     if "idle_timeout" in keys:
         rows = rows.assign(idle_timeout=rows["idle_timeout"].mask(rows["policy"] == "always_on"))
     finding = _by_load(rows, keys) if by_load else _trade_off(rows.drop_duplicates(keys), keys)
-    yield replace(finding, title=scope + finding.title, note=_caveats(results))
+    yield replace(finding, title=scope + finding.title, note=f"{finding.note}\n{_caveats(results)}".strip())
 
 
 def plots(results: Results) -> Iterator[Plot | None]:
@@ -137,7 +137,7 @@ def _by_load(rows: pd.DataFrame, keys: list[str]) -> Finding:
         "afr",
         "energy_saved",
     ]
-    return Finding(f"{title}\nRates are a month; the other figures are at the top rate.", table[shown])
+    return Finding(title, table[shown], "Rates are a month, and the other figures are at the top rate.")
 
 
 def _methods(named: _Named) -> Iterator[Finding]:
@@ -152,7 +152,10 @@ def _methods(named: _Named) -> Iterator[Finding]:
     )
     ends = ratios.groupby([pairs[name] for name in by], sort=False, observed=True).agg(["min", "max"])
     table = pd.DataFrame({name: ends[name].apply(_span, axis=1) for name in _COMPARED})
-    yield Finding("analytic over simulate, from the least to the most:", table.head(_MOST_ROWS).reset_index())
+    yield Finding(
+        "The model's figures over the simulator's, from the least to the most.",
+        table.head(_MOST_ROWS).reset_index(),
+    )
 
 
 def _span(ends: "pd.Series[float]") -> str:
