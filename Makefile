@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: sweep test lint bench wheel-check
+.PHONY: sweep test lint bench
 
 sweep: .venv/.installed  ## the default experiment; add overrides with ARGS="disks=24,48"
 	$(BIN)/sweeps run $(ARGS)

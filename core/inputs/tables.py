@@ -73,10 +73,13 @@ class Table:
     def integers(self, name: str, unit: str = "", assumed: str = "", required: bool = True) -> Ints:
         """As `numbers`, exact beyond 2**53. Missing optional cells are 0."""
         scale = self._scale(name, unit, assumed)
-        if scale != 1 and name in self.units:  # 0.5 in a column of KiB is a whole number of bytes
-            return np.rint(np.nan_to_num(self.numbers(name, unit, assumed, required))).astype(np.int64)
-        values: Ints = self._convert(name, True, required)
-        return values if scale == 1 else np.rint(values * scale).astype(np.int64)
+        if scale == 1:
+            return self._convert(name, True, required)
+        # 0.5 in a column of KiB is a whole number of bytes.
+        values = np.nan_to_num(self._convert(name, name not in self.units, required) * scale)
+        too_large = np.abs(values) >= 2**62
+        self.reject(too_large, f"whose {name} is too large")
+        return np.rint(np.where(too_large, 0, values)).astype(np.int64)
 
     def seconds(self, name: str, time_unit: str = "auto", date_order: str = "auto") -> Floats:
         """Time stamps, as dates or as numbers. The unit of numbers is `time_unit`, or else the header's.

@@ -55,9 +55,10 @@ def _is_rough(group: Group, life: Lifetime) -> bool:
     afr, rebuild = max(life.afr, peak), group.delay + group.restore_time
     backlog = group.members * afr * group.restore_time
     network = (group.members + group.bystanders) * afr * group.work / group.cap
-    if (
-        max(backlog, network * group.parity / 2, group.width * afr * rebuild) > 0.1
-        or life.mission < 10 * group.parity * rebuild
+    if max(
+        backlog, network * group.parity / 2, group.width * afr * rebuild
+    ) > 0.1 or life.mission < 10 * rebuild * (
+        group.parity if group.shared or group.cap < group.parity else 1
     ):
         return True
     if life.shape < 0.8 and life.age < rebuild:  # most of the risk lies in the first days

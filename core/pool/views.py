@@ -37,6 +37,7 @@ CONDITIONS = (
 )
 CAVEAT = "Nines are per year, for drives that fail independently. Real pools also lose data to shared causes."
 _MOST_CONDITIONS = 4
+_FEW_DESIGNS = 8
 _ORDINARY_NETWORK = 3125  # MB/s; 25 Gb/s
 _AXES = (
     "rebuild_rate",
@@ -55,6 +56,9 @@ _MORE_AXES = ("network_rate", "fail_slow_detection", "fail_slow_factor", "temper
 def findings(results: Results) -> Iterator[Finding]:
     if set(results.varied) - set(CONDITIONS):  # there are designs to choose from
         rows = results.designs(*HEADLINE, "afr_used", "afr_is_upper_bound", "rebuild_traffic_mb_s")
+        if len(rows) <= _FEW_DESIGNS:
+            shown = [name for name in HEADLINE if rows[name].notna().any()]
+            yield Finding("Every design", rows[[*results.varied, *shown]])
         if "drive_model" in results.varied:
             yield _by_model(rows, results.varied)
         if rows["utility_per_year"].notna().any():

@@ -9,16 +9,17 @@ from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import thinned
 
 SHORT_TABLE = 12
+_FEW_TRIALS = 8  # so few that a study's findings say all there is
 
 
 def answers(results: StoredResults, study: Study | None, most: int = SHORT_TABLE) -> list[Finding]:
     """The study's own findings, then the Pareto front; or the whole table, if that is short and has no objective."""
     findings = list(study.findings(results)) if study and study.findings else []
-    if results.count == 1:
+    if results.count == 1 or (findings and results.count <= _FEW_TRIALS):
         return findings
     goal = Goal.default(results)
     competing = goal.objectives and set(results.varied) - set(results.launch["conditions"])
-    if not results.varied or (not competing and len(results.designs()) <= 2 * most):
+    if not results.varied or (not competing and results.count < 1e5 and len(results.designs()) <= 2 * most):
         return [
             *findings,
             Finding("Results" if results.varied else "Means over seeds", averaged(results, results.headline)),

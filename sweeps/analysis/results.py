@@ -1,5 +1,6 @@
 """A result folder as its readers see it, while it is being written or afterwards. Columns are read on demand."""
 
+import contextlib
 import copy
 import shlex
 from collections.abc import Iterable, Sequence
@@ -13,18 +14,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from core.arrays import Flags
+from core.arrays import Array, Flags
 from core.errors import InputError, listing, suggest
 from core.study import Study
 from sweeps.analysis.averages import average
 from sweeps.columns import conform, note
 from sweeps.config.overrides import as_typed
-from sweeps.ids import from_text, locate
+from sweeps.ids import Hashes, from_text, locate
 from sweeps.models import Model
 from sweeps.store.manifest import LATEST, NAME, Manifest
 from sweeps.store.table import StoredTable
 
 _ATTEMPTS = 5
+_STATUSES = ("ok", "invalid", "error")
 
 
 class StoredResults:
@@ -42,28 +44,30 @@ class StoredResults:
             raise InputError(_why_no_sweep(self.root))
         self.manifest, self.launch, self._everything = manifest, manifest.launches[-1], everything
         self.schema: pa.Schema = StoredTable(self.root, "trials").schema
-        stored, self._files = self._read(["trial_id", "status"])
-        self._stored_ids = from_text(stored["trial_id"])
-        self._rows = np.arange(len(stored))
+        stored_ids, status, self._files = self._snapshot()
         if not everything and (self.root / LATEST).is_file():
-            places = locate(np.load(self.root / LATEST), self._stored_ids)
+            places = locate(np.load(self.root / LATEST, mmap_mode="r"), stored_ids)
             self._rows = places[places >= 0]
+        else:
+            self._rows = np.arange(len(stored_ids))
         self.waiting = 0 if everything else max(self.launch["trials"] - len(self._rows), 0)
-        self._columns = {"status": stored["status"].take(self._rows)}
+        self._ids, self._status = stored_ids[self._rows], status[self._rows]
+        self._columns: dict[str, pa.Array] = {}
 
     def having(self, rows: Flags) -> "StoredResults":
         """Only these of the trials, counted as in `arrow(..., only_ok=False)`."""
         narrowed = copy.copy(self)
-        narrowed._rows = self._rows[rows]
+        narrowed._rows, narrowed._ids, narrowed._status = (
+            self._rows[rows],
+            self._ids[rows],
+            self._status[rows],
+        )
         narrowed._columns = {name: column.filter(rows) for name, column in self._columns.items()}
         return narrowed
 
     @property
     def tally(self) -> dict[str, int]:
-        counts = {
-            entry["values"]: entry["counts"] for entry in self._columns["status"].value_counts().to_pylist()
-        }
-        return {status: counts.get(status, 0) for status in ("ok", "invalid", "error")}
+        return {status: int(np.count_nonzero(self._status == code)) for code, status in enumerate(_STATUSES)}
 
     @property
     def count(self) -> int:
@@ -136,20 +140,9 @@ class StoredResults:
     def arrow(self, names: Sequence[str], only_ok: bool = True) -> pa.Table:
         names = list(dict.fromkeys(names))
         if unread := [name for name in names if name not in self._columns]:
-            try:
-                stored, rows = self._concatenated("trials", unread, self._files), pa.array(self._rows)
-            except FileNotFoundError:  # the writer has merged the files since
-                stored, _ = self._read(list({"trial_id", *unread}))
-                places = locate(self._stored_ids[self._rows], from_text(stored["trial_id"]))
-                rows = pa.array(places, mask=places < 0)
-            self._columns |= {name: stored[name].combine_chunks().take(rows) for name in unread}
+            self._columns |= self._read(unread)
         table = pa.table({name: self._columns[name] for name in names})
-        everything_ok = self.count == len(self._rows)
-        return (
-            table.filter(pc.equal(self._columns["status"], "ok"))
-            if only_ok and names and not everything_ok
-            else table
-        )
+        return table.filter(self._status == 0) if only_ok and names and self._status.any() else table
 
     def trials(self, *columns: str) -> pd.DataFrame:
         names = list(dict.fromkeys([*self.varied, *columns]))
@@ -179,7 +172,7 @@ class StoredResults:
 
     def failures(self) -> pd.DataFrame:
         """The trials that are not `ok`, grouped by their reason with its figures ignored."""
-        failed = self.having(pc.not_equal(self._columns["status"], "ok").to_numpy(zero_copy_only=False))
+        failed = self.having(self._status != 0)
         if not len(failed._rows):
             return pd.DataFrame(columns=["status", "trials", "trial_id", "error"])
         frame = to_frame(failed.arrow(["status", "error", "trial_id"], only_ok=False))
@@ -227,19 +220,40 @@ class StoredResults:
         folders = [word for folder in launch["config_dirs"] for word in ("--config-dir", folder)]
         return shlex.join(["sweeps", "run", *folders, *words, f"run.out=results/trial-{trial['trial_id']}"])
 
-    def _read(self, names: list[str]) -> tuple[pa.Table, list[Path]]:
+    def _snapshot(self) -> tuple[Hashes, Array, list[Path]]:
+        """The id and status of every stored row, and the files that they are in."""
         for _ in range(_ATTEMPTS):
-            files = StoredTable(self.root, "trials").files()
-            try:
-                return self._concatenated("trials", names, files), files
-            except FileNotFoundError:
-                continue
+            table = StoredTable(self.root, "trials")
+            files, ids, statuses = table.files(), [np.zeros(0, np.uint64)], [np.zeros(0, np.int8)]
+            with contextlib.suppress(FileNotFoundError):
+                for piece in table.read(["trial_id", "status"], files):
+                    ids.append(from_text(piece["trial_id"]))
+                    statuses.append(
+                        pc.index_in(piece["status"], pa.array(_STATUSES)).to_numpy().astype(np.int8)
+                    )
+                return np.concatenate(ids), np.concatenate(statuses), files
         raise InputError(f"{self.root} keeps changing. Try again.")
 
-    def _concatenated(self, table: str, names: list[str], files: list[Path]) -> pa.Table:
+    def _read(self, names: list[str]) -> dict[str, pa.Array]:
         schema = pa.schema([self.schema.field(name) for name in names])
-        pieces = [conform(piece, schema) for piece in StoredTable(self.root, table).read(names, files)]
-        return pa.concat_tables([schema.empty_table(), *pieces])
+        for _ in range(_ATTEMPTS):
+            try:
+                pieces = [
+                    conform(piece, schema)
+                    for piece in StoredTable(self.root, "trials").read(names, self._files)
+                ]
+            except (
+                FileNotFoundError
+            ):  # the writer has merged the files since, and may have dropped failed trials
+                stored_ids, _, self._files = self._snapshot()
+                self._rows = locate(self._ids, stored_ids)
+                continue
+            stored, rows = (
+                pa.concat_tables([schema.empty_table(), *pieces]),
+                pa.array(self._rows, mask=self._rows < 0),
+            )
+            return {name: stored[name].combine_chunks().take(rows) for name in names}
+        raise InputError(f"{self.root} keeps changing. Try again.")
 
 
 def to_frame(table: pa.Table) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from rich.console import Console
 from core.errors import InputError
 from sweeps.columns import note
 from sweeps.config.overrides import Span, split_override
-from sweeps.config.recipe import Request
+from sweeps.config.recipe import Recipe, Request
 from sweeps.grid.values import Values
 from sweeps.progress import Progress
 from sweeps.sweep import Sweep, Tally
@@ -45,7 +45,9 @@ def run_command(options: Namespace) -> int:
             f"\nInterrupted. What was done is saved in {sweep.recipe.out}. To resume: {again.command}", errors
         )
         return 130
-    return _conclude(sweep, tally)
+    recipe = sweep.recipe
+    del sweep  # the grid of ten million trials is large
+    return _conclude(recipe, tally)
 
 
 def _request(options: Namespace) -> Request:
@@ -90,16 +92,17 @@ def _spelled(values: Values) -> str:
     return ", ".join(cells) + suffix + f" ({len(values):,} values)" * many
 
 
-def _conclude(sweep: Sweep, tally: Tally) -> int:
+def _conclude(recipe: Recipe, tally: Tally) -> int:
     from sweeps.analysis.answers import answers, tally_line
     from sweeps.analysis.results import StoredResults
     from sweeps.analysis.sheets import print_finding
     from sweeps.commands.reading import print_trial
 
-    results = StoredResults(sweep.recipe.out)
+    results = StoredResults(recipe.out)
+    planned = results.launch["trials"]
     folder, failures = shlex.quote(str(results.root)), results.failures()
-    if results.tally["invalid"] == len(sweep.grid):
-        raise InputError(f"{'every trial is invalid: ' * (len(sweep.grid) > 1)}{failures['error'].iloc[0]}")
+    if results.tally["invalid"] == planned:
+        raise InputError(f"{'every trial is invalid: ' * (planned > 1)}{failures['error'].iloc[0]}")
     work = (
         f"Ran {tally.ran:,} in {duration(tally.seconds)} ({tally.engine})."
         if tally.ran
@@ -111,20 +114,20 @@ def _conclude(sweep: Sweep, tally: Tally) -> int:
             f"  {row.trials:,} {row.status}{', such as' * (row.trials != 1)}: {row.error}",
             style="red" if row.status == "error" else "dim",
         )
-    if len(sweep.grid) == results.count == 1:
+    if planned == results.count == 1:
         say()
         print_trial(results, results.metrics)
-    for finding in answers(results, sweep.recipe.study) if results.count else ():
+    for finding in answers(results, recipe.study) if results.count else ():
         say()
         print_finding(finding, results.units)
     say()
     if results.tally["error"]:
         say(f"Failures: sweeps show {folder} --errors. Running again retries them.")
-    if results.count and sweep.recipe.settings.report:
+    if results.count and recipe.settings.report:
         from sweeps.report.page import write_report
 
         say(f"Next: sweeps show {folder}, or sweeps best {folder}")
-        say(f"Report: {write_report(results, sweep.recipe.study)}")
+        say(f"Report: {write_report(results, recipe.study)}")
     elif results.count:
         say(
             f"Next: sweeps report {folder}"

@@ -17,6 +17,7 @@ from typing import Any
 from core.errors import InputError
 
 CONNECT_SECONDS = 5
+_HTTP2_GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\4\0\0\0\0\0"
 _QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_USAGE_STATS_REPORT_URL": "disabled://",
@@ -95,19 +96,27 @@ def local_ray(cpus: int | None) -> Iterator[None]:
 
 @contextmanager
 def cluster(address: str) -> Iterator[None]:
-    if address != "auto":
-        _check_reachable(address)
     with environment(_QUIET):
         import ray
 
         try:
             try:
+                _check_reachable(_nearby_cluster() if address == "auto" else address)
                 _init(address=address)
             except Exception as error:
                 raise InputError(f"run.address={address}: {_why(error)}") from None
             yield
         finally:
             ray.shutdown()
+
+
+def _nearby_cluster() -> str:
+    from ray._private.services import canonicalize_bootstrap_address
+
+    try:
+        return str(canonicalize_bootstrap_address("auto"))
+    except ConnectionError:
+        raise InputError("no Ray is running on this machine. Start one, or give its host:port.") from None
 
 
 def _init(**options: Any) -> None:
@@ -118,22 +127,30 @@ def _init(**options: Any) -> None:
 
 
 def _check_reachable(address: str) -> None:
-    """Ray itself would go on trying for minutes."""
+    """Ray itself would go on trying for minutes. Its servers speak gRPC, and answer HTTP/2's greeting in kind."""
     host, _, port = address.removeprefix("ray://").rpartition(":")
     if not host or not port.isdigit() or int(port) > 65535 or "://" in host:
-        raise InputError(f"run.address={address} must be auto, host:port or ray://host:port.")
+        raise InputError("an address is auto, host:port or ray://host:port.")
     try:
-        socket.create_connection((host.strip("[]"), int(port)), CONNECT_SECONDS).close()
+        with socket.create_connection((host.strip("[]"), int(port)), CONNECT_SECONDS) as connection:
+            connection.sendall(_HTTP2_GREETING)
+            speaks_grpc = connection.recv(9)[3:4] == b"\x04" or os.environ.get("RAY_USE_TLS", "0") != "0"
     except OSError as error:
         raise InputError(
-            f"run.address={address}: nothing answers there ({error.strerror or error}). Is the cluster running?"
+            f"nothing answers at {address} ({error.strerror or error}). Is the cluster running?"
         ) from None
+    if not speaks_grpc:
+        raise InputError(
+            "what answers there is not Ray. Its head has port 6379; 8265 is for `ray job submit`."
+        )
 
 
 def _why(error: Exception) -> str:
-    text = " ".join(str(error).split())
+    text = " ".join(str(error).split())[:400]
+    if isinstance(error, InputError):
+        return text
     if "token" in text.lower() or "authenticat" in text.lower():
         return "the cluster refused the token. Set RAY_AUTH_MODE=token, and RAY_AUTH_TOKEN to the cluster's."
     if "version mismatch" in text.lower():
-        return f"{text[:400]} Install the same versions on every node."
-    return f"cannot join the cluster: {text[:400]}"
+        return f"{text}. Install the same versions on every node."
+    return f"cannot join the cluster: {text} From a machine that is no node of it, use ray://host:10001."

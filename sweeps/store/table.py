@@ -56,7 +56,11 @@ class StoredTable:
         return self._schema
 
     def read(self, columns: list[str], files: list[Path] | None = None) -> Iterator[pa.Table]:
-        return (_open(file).read(columns) for file in (self.files() if files is None else files))
+        """In pieces of a bounded size."""
+        for file in self.files() if files is None else files:
+            opened = _open(file)
+            for group in range(opened.num_row_groups):
+                yield opened.read_row_group(group, columns)
 
     def finish_swap(self) -> None:
         """After a crash. If the table is in place, the other folder is a copy, whether older or newer."""

@@ -3,4 +3,4 @@ grid:
   placement: [clustered, declustered]
   method: [analytic, simulate]
   weibull_shape: [1, 2]
-shrink: [--sample, "40"]
+shrink: [method=analytic]

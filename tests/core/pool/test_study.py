@@ -91,7 +91,7 @@ def test_perseus_finds_a_threefold_slowdown_in_two_days():
 
 
 def test_wear_scales_afr_by_mints_curves():
-    """The paper's equation 1 gives 4.574% at 50% utilization and 5.563% at 80%; heat adds a factor of 2.15 at 42 C."""
+    """The paper's equation 1 gives 4.574% at 50% utilization and 5.563% at 80%; heat adds a factor of 2.15 from 40 to 45 C."""
 
     def afr(utilization, temperature):
         rate = utilization * 55 * 1000 / ACCESS_MS
@@ -100,7 +100,7 @@ def test_wear_scales_afr_by_mints_curves():
         ]
 
     expected = [0.02, 0.02 * 5.563 / 4.574, 0.02 * 2.15]
-    assert [afr(0.5, 25), afr(0.8, 25), afr(0.5, 42)] == pytest.approx(expected, rel=1e-3)
+    assert [afr(0.5, 25), afr(0.8, 25), afr(0.5, 42.5)] == pytest.approx(expected, rel=1e-3)
 
 
 def test_utility_is_an_expression_over_the_metrics(cli):

@@ -3,7 +3,6 @@
 import shutil
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import pandas as pd
@@ -134,6 +133,8 @@ def write_inputs(folder):
         "pool-file": {"drive_stats": "stats.csv", "drive_model": "all"},
         "array-file": {"trace": "blocks.csv", "small_write": "all"},
         "layout-file": {"trace": "objects.csv", "disks": [2, 4]},
+        "energy-file": {"trace": "objects.csv", "method": "all"},
+        "failslow-file": {"telemetry": "latency.csv", "min_score": [40, 90]},
     }
 
 
@@ -162,7 +163,8 @@ OTHER_VERSION = {
 @pytest.mark.parametrize(
     ("trouble", "message"),
     [
-        ("address", "nothing answers there"),
+        ("address", "nothing answers at"),
+        ("dashboard", "is not Ray"),
         ("token", "refused the token"),
         ("ray", "Version mismatch"),
         ("numpy", "the driver has 1.1.0"),
@@ -171,8 +173,6 @@ OTHER_VERSION = {
 def test_what_cannot_join_gets_one_message(cluster, here, trouble, message):
     (here / "sitecustomize.py").write_text(OTHER_VERSION.get(trouble, ""))
     variables = {"PYTHONPATH": str(here), **({"RAY_AUTH_TOKEN": "wrong"} if trouble == "token" else {})}
-    address = f"{HOST}:6380" if trouble == "address" else cluster.address
-    began = time.monotonic()
+    address = {"address": f"{HOST}:6380", "dashboard": f"{HOST}:8265"}.get(trouble, cluster.address)
     status, output = finish(cluster.sweeps(*RUN_TOY, f"run.address={address}", **variables))
-    print(time.monotonic() - began, output)
     assert (status, message in output, "Traceback" in output) == (2, True, False), output
