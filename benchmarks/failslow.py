@@ -116,7 +116,7 @@ def _grid(folder: Path) -> Figure:
 
 
 def _memory(folder: Path) -> Figure:
-    """In one process, which is then both driver and worker. DBSCAN, which keeps nothing, is off to save time."""
+    """One process is both driver and worker. DBSCAN, which keeps nothing, is off to save time."""
     small, large = (
         run_sweeps(
             folder,
@@ -130,7 +130,7 @@ def _memory(folder: Path) -> Figure:
         for hosts in (7, 667)
     )
     return Figure(
-        "Peak memory for 10,005 host-days, without Ray",
+        "Peak memory for 10,005 host-days, without Ray or DBSCAN",
         f"{large.peak_mb:.0f} MB, in {large.seconds:.0f} s",
         f"105 host-days: {small.peak_mb:.0f} MB, {large.peak_mb / small.peak_mb:.2f}x",
         "under 1 GB",

@@ -91,6 +91,9 @@ def _best_methods(results: Results) -> pd.DataFrame | None:
 def _method_name(keys: list[str], values: tuple[Any, ...]) -> str:
     switches = [f"no {key}" for key, value in zip(keys, values, strict=True) if str(value) == "False"]
     words = [str(value) for value in values if str(value) not in ("True", "False")]
+    words = [f"{float(word):g}% bound" if word[0].isdigit() else word for word in words]
+    if switches and "deployed" in words:
+        words.remove("deployed")
     return ", ".join(words + switches) or "all steps"
 
 
@@ -108,7 +111,7 @@ def _suspects(results: Results, trial: "pd.Series[Any]", drives: pd.DataFrame) -
     compared = measured[measured.duplicated(["cluster", "host"], keep=False) | measured["flagged"]]
     rows = compared.head(min(len(flagged) + (2 if len(flagged) else 5), MOST_SUSPECTS))
     title += " The ranked suspects:" if len(rows) and not len(flagged) else ""
-    varied = [*results.varied, *["seed"] * (results.count > 1 and not results.varied)]
+    varied = [*results.varied, *["seed"] * (results.trials("seed")["seed"].nunique() > 1)]
     where = f"At {setting(varied, [trial[name] for name in varied])}. " if varied else ""
     if trial["labelled"] > 0:
         where += (
