@@ -41,7 +41,9 @@ def cluster_points(points: Floats, min_samples: int) -> Ints:
 
 
 def write_tree(root: Path, hosts: int) -> None:
+    labels = ["cluster,host,disk"]
     for host in synthetic_fleet(hosts, 12, DAYS, 0.3, seed=0):
+        labels += [f"{host.cluster},{host.name},{disk}" for disk in host.planted]
         folder = root / host.cluster / host.name
         folder.mkdir(parents=True)
         columns = {"ts": host.seconds.astype(int), "disk_id": np.array(host.disks)[host.disk]}
@@ -49,6 +51,7 @@ def write_tree(root: Path, hosts: int) -> None:
         days = day_numbers(host.seconds)
         for day in np.unique(days).tolist():
             pacsv.write_csv(table.filter(days == day), folder / f"{date_of(day)}.csv")
+    (root / "slow.csv").write_text("\n".join(labels))
 
 
 def _cpu_ms(work: Callable[[], object], repeats: int = 3) -> float:
@@ -102,7 +105,14 @@ def _grid(folder: Path) -> Figure:
     """A small fleet is the hard case, since its fit is soon done."""
 
     def seconds(*words: str) -> float:
-        command = ("run", "study=failslow", "telemetry=three", "run.fresh=true", *words)
+        command = (
+            "run",
+            "study=failslow",
+            "telemetry=three",
+            "labels=three/slow.csv",
+            "run.fresh=true",
+            *words,
+        )
         return min(run_sweeps(folder, *command).seconds for _ in range(2))
 
     one, many = seconds(), seconds("min_score=range(1,101)", "days=range(1,16)")
