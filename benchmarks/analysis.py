@@ -17,9 +17,7 @@ GRID = (
 def figures() -> Iterator[Figure]:
     with scratch() as folder:
         run_sweeps(folder, "run", "study=pool", *GRID, "run.out=out")
-        read = run_process(
-            [sys.executable, "-c", "import pandas; pandas.read_parquet('out/trials')"], folder
-        ).seconds
+        read = run_process([sys.executable, "-c", "import pandas; pandas.read_parquet('out/trials')"], folder).seconds
         for command, limit in (("show", 3), ("best", 3), ("report", 15)):
             used = run_sweeps(folder, command, "out")
             size = (folder / "out" / "report.html").stat().st_size / 1e6 if command == "report" else 0

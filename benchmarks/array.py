@@ -52,9 +52,7 @@ def _simulation(folder: Path) -> Iterator[Figure]:
         )
     long = _trial_seconds(folder, 10 * MILLION, False, 2)
     growth = long / seconds[False]
-    yield Figure(
-        "array: 10 million requests", f"{long:.1f} s", f"{growth:.1f}x a million", "linear", growth < 13
-    )
+    yield Figure("array: 10 million requests", f"{long:.1f} s", f"{growth:.1f}x a million", "linear", growth < 13)
 
 
 def _memory(folder: Path) -> Iterator[Figure]:

@@ -1,11 +1,10 @@
 """The energy study at the paper's scale: a synthetic month of 25 million requests for 300,000 files."""
 
 import importlib
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.measure import Figure, yardstick_seconds
+from benchmarks.measure import Figure, best_seconds, yardstick_seconds
 from core.energy import study
 from core.energy.simulation import simulate
 from core.energy.system import System
@@ -32,22 +31,12 @@ def figures() -> Iterator[Figure]:
     yield from _analytic()
 
 
-def _cpu_seconds(work: Callable[[], object], repeats: int = 2) -> float:
-    """The quickest of a few runs, of which the first may compile."""
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        work()
-        times.append(time.process_time() - started)
-    return min(times)
-
-
 def _replay() -> Iterator[Figure]:
     _, workload = trials.prepared(**_MONTH, access_rate=f"{REQUESTS}/month", method="simulate")
     for policy in POLICIES:
         p = trials.parameters(**_MONTH, policy=policy, method="simulate")
-        seconds = _cpu_seconds(partial(simulate, System.of(p, workload)))
-        whole = _cpu_seconds(partial(study.run, p, workload), repeats=1)
+        seconds = best_seconds(partial(simulate, System.of(p, workload)))
+        whole = best_seconds(partial(study.run, p, workload), repeats=1)
         yield Figure(
             f"Replay of 25 million requests, policy={policy}",
             f"{REQUESTS / seconds / 1e6:.0f} million requests/s; {whole:.1f} s a trial, with its baseline",
@@ -62,8 +51,8 @@ def _beside_twin() -> Iterator[Figure]:
     for policy in POLICIES:
         system = System.of(trials.parameters(**_MONTH, policy=policy), workload)
         fast, slow = (
-            _cpu_seconds(partial(simulate, system), 3),
-            _cpu_seconds(partial(twin.simulate, system), 1),
+            best_seconds(partial(simulate, system), 3),
+            best_seconds(partial(twin.simulate, system), 1),
         )
         yield Figure(
             f"Replay of a million requests, policy={policy}",
@@ -76,9 +65,9 @@ def _beside_twin() -> Iterator[Figure]:
 
 def _analytic() -> Iterator[Figure]:
     prepare = partial(trials.prepared, **_MONTH, access_rate=f"{REQUESTS}/month")
-    shared, workload = _cpu_seconds(prepare), prepare()[1]
+    shared, workload = best_seconds(prepare), prepare()[1]
     for policy in POLICIES:
-        seconds = _cpu_seconds(partial(study.run, trials.parameters(**_MONTH, policy=policy), workload), 4)
+        seconds = best_seconds(partial(study.run, trials.parameters(**_MONTH, policy=policy), workload), 4)
         yield Figure(
             f"Analytic trial, 300,000 files in four phases, policy={policy}",
             f"{seconds * 1000:.0f} ms, after {shared * 1000:.0f} ms to draw the workload that trials share",

@@ -19,9 +19,7 @@ def figures() -> Iterator[Figure]:
     with scratch() as folder:
         run = ["run", *toys.configure(folder)]
         yield from _throughput(folder, [*run, "study=trivial", "b=range(1,1001)"])
-        yield from _occupancy(
-            folder, [*run, "study=busy", f"a=range({BUSY_TRIALS})", "run.engine=ray", "run.cpus=2"]
-        )
+        yield from _occupancy(folder, [*run, "study=busy", f"a=range({BUSY_TRIALS})", "run.engine=ray", "run.cpus=2"])
         seconds = float(run_process([*_TOYS, "driver", "1500"], folder).output.split()[-1])
         yield Figure(
             "The driver's cost of a batch",
@@ -45,10 +43,7 @@ def figures() -> Iterator[Figure]:
 
 
 def _throughput(folder: Path, run: list[str]) -> Iterator[Figure]:
-    hydra = (
-        HYDRA_TRIALS
-        / run_process([*_TOYS, "hydra", "-m", f"+a=range({HYDRA_TRIALS})", "+b=2.0"], folder).seconds
-    )
+    hydra = HYDRA_TRIALS / run_process([*_TOYS, "hydra", "-m", f"+a=range({HYDRA_TRIALS})", "+b=2.0"], folder).seconds
     tune = TUNE_TRIALS / run_process([*_TOYS, "tune", str(TUNE_TRIALS)], folder).seconds
     for engine in ("auto", "ray"):
         million = run_sweeps(folder, *run, "a=range(1000)", f"run.engine={engine}", f"run.out={engine}")

@@ -1,7 +1,6 @@
 """The fail-slow study on a synthetic fleet, whose host-days have the size of the paper's."""
 
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ import pyarrow.csv as pacsv
 from sklearn.cluster import DBSCAN
 from threadpoolctl import threadpool_limits
 
-from benchmarks.measure import Figure, run_sweeps, scratch
+from benchmarks.measure import Figure, best_seconds, run_sweeps, scratch
 from core.arrays import Floats, Ints
 from core.failslow.days import date_of, day_numbers, days_of
 from core.failslow.events import Window
@@ -54,29 +53,20 @@ def write_tree(root: Path, hosts: int) -> None:
     (root / "slow.csv").write_text("\n".join(labels))
 
 
-def _cpu_ms(work: Callable[[], object], repeats: int = 3) -> float:
-    times = []
-    for _ in range(repeats):
-        started = time.process_time()
-        work()
-        times.append(time.process_time() - started)
-    return 1000 * min(times)
-
-
 def _day_ms(host: Host, cluster: Clustering = cluster_cells, repeats: int = 3) -> float:
     """From samples in memory to events and evidence."""
 
     def work() -> None:
         screen(host, [fit_day(day, True, True, cluster) for day in days_of(host)], _DEPLOYED)
 
-    return _cpu_ms(work, repeats) / len(set(day_numbers(host.seconds).tolist()))
+    return 1000 * best_seconds(work, repeats) / len(set(day_numbers(host.seconds).tolist()))
 
 
 def _pipeline(tree: Path) -> Iterator[Figure]:
     host = synthetic_host(0, 12, DAYS, "mild", seed=0)
     turns = [(_day_ms(host), _day_ms(host, cluster_points, 1)) for _ in range(3)]
     ours, plain = np.min(turns, axis=0).tolist()
-    reading = _cpu_ms(lambda: list(read_hosts(InputFile.parse(str(tree))))) / (3 * DAYS)
+    reading = 1000 * best_seconds(lambda: list(read_hosts(InputFile.parse(str(tree))))) / (3 * DAYS)
     yield Figure(
         "A host-day of 12 drives, from its CSV file to events",
         f"{ours + reading:.1f} ms, of which {reading:.1f} to read",

@@ -2,15 +2,14 @@
 
 import json
 import sys
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import pyarrow as pa
 import pyarrow.csv as pacsv
 
-from benchmarks.measure import Figure, run_process, run_sweeps, scratch, yardstick_seconds
+from benchmarks.measure import Figure, best_seconds, run_process, run_sweeps, scratch, yardstick_seconds
 from core.inputs.access import AccessLog
 from core.layout import steps, study
 from core.layout.archive import synthetic_archive
@@ -21,8 +20,6 @@ from sweeps.config.recipe import Recipe, Request
 
 ACCESSES = 5_300_000
 PAPER_SECONDS = 600 * ACCESSES / 500_000  # "under 10 minutes" a window
-
-_Result = TypeVar("_Result")
 
 
 def figures() -> Iterator[Figure]:
@@ -68,40 +65,24 @@ def _archive(accesses: int, objects: int) -> AccessLog:
     return synthetic_archive(accesses, objects, 2000, 3, 3 * SECONDS_PER_YEAR, seed=0)
 
 
-def _cpu_seconds(work: Callable[[], _Result]) -> tuple[float, _Result]:
-    """The quicker of two runs."""
-    times = []
-    for _ in range(2):
-        started = time.process_time()
-        result = work()
-        times.append(time.process_time() - started)
-    return min(times), result
-
-
 def _stages(accesses: int) -> dict[str, float]:
     """The whole log is grouped, and the whole log is scored: twice the work of a real run."""
     log, p = _archive(accesses, 1_000_000), _parameters()
     nnp = (p.nnp_window, p.nnp_space_weight, p.nnp_mean_weight, p.nnp_std_weight)
-    grouping, epochs = _cpu_seconds(
-        lambda: steps.find_groups(log, "nnp", 1 - 2 / accesses, False, 0, p.coaccess_window, *nnp)
-    )
-    epochs = [epochs[0]._replace(span=slice(0, accesses))]
-    workload = prepare_workload(
-        log, epochs, "nnp", None, "grouping", True, p.coaccess_window, 1, False, 0, "lru"
-    )
+    learn = partial(steps.find_groups, log, "nnp", 1 - 2 / accesses, False, 0, p.coaccess_window, *nnp)
+    epochs = [learn()[0]._replace(span=slice(0, accesses))]
+    workload = prepare_workload(log, epochs, "nnp", None, "grouping", True, p.coaccess_window, 1, False, 0, "lru")
     simulating = _parameters(method="simulate")
     return {
-        "group": grouping,
-        "expected": _cpu_seconds(lambda: study.run(p, workload))[0],
-        "simulate": _cpu_seconds(lambda: study.run(simulating, workload))[0],
+        "group": best_seconds(learn, 1),
+        "expected": best_seconds(lambda: study.run(p, workload), 2),
+        "simulate": best_seconds(lambda: study.run(simulating, workload), 2),
     }
 
 
 def _parameters(**changes: str) -> Parameters:
     defaults = Recipe(Request({"study": "layout"})).base.values | changes
-    return Parameters(
-        **{name: field.parse(defaults[name]) for name, field in study.STUDY.parameter_fields.items()}
-    )
+    return Parameters(**{name: field.parse(defaults[name]) for name, field in study.STUDY.parameter_fields.items()})
 
 
 def _shared_work(folder: Path) -> Figure:
@@ -110,9 +91,7 @@ def _shared_work(folder: Path) -> Figure:
     common = ("run", "study=layout", "trace=log.csv", "object_size=10MB", "grouping=nnp", "run.engine=inline")
     run_sweeps(folder, *common, "run.out=warm")
     one = run_sweeps(folder, *common, "run.out=one").seconds
-    many = run_sweeps(
-        folder, *common, "disks=4,8,16,32,64", "rebuild_rate=25,50,100,200", "run.out=many"
-    ).seconds
+    many = run_sweeps(folder, *common, "disks=4,8,16,32,64", "rebuild_rate=25,50,100,200", "run.out=many").seconds
     return Figure(
         "20 trials over disks and rebuild rates, from a CSV of a million accesses",
         f"{many:.1f} s",

@@ -35,13 +35,12 @@ class Usage:
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
-    """The quickest of a few runs, after one that pays for compilation and caches."""
-    work()
+    """The least CPU time of a few runs in this process. If the first may compile, ask for two or more."""
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = time.process_time()
         work()
-        times.append(time.perf_counter() - started)
+        times.append(time.process_time() - started)
     return min(times)
 
 

@@ -65,12 +65,9 @@ def _large_scenario() -> dict[str, Any]:
     return {
         "clients": {name: shop["clients"]["server"] | {"count": 1} for name in names},
         "datasets": {
-            name: {"size": 10 ** rng.uniform(2, 4), "constants": {"value": 10 ** rng.uniform(4, 8)}}
-            for name in names
+            name: {"size": 10 ** rng.uniform(2, 4), "constants": {"value": 10 ** rng.uniform(4, 8)}} for name in names
         },
-        "nodes": {
-            name: shop["nodes"][name] | {"count": count} for name, count in (("flash", 60), ("disk", 140))
-        },
+        "nodes": {name: shop["nodes"][name] | {"count": count} for name, count in (("flash", 60), ("disk", 140))},
         "workloads": {name: load | {"count": 1, "client": name, "dataset": name} for name, load in loads},
         "utility": {
             "revenue": "2e-6 * seconds_per_year * sum(workload.iops * dataset.availability)",

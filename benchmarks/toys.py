@@ -27,9 +27,7 @@ def configure(folder: Path) -> list[str]:
     """Write both as studies, and return the option that finds them."""
     (folder / "conf" / "study").mkdir(parents=True)
     for name, defaults in (("trivial", "a: 1\nb: 2.0"), ("busy", "a: 1\nspread: 1")):
-        (folder / "conf" / "study" / f"{name}.yaml").write_text(
-            f"model: benchmarks.toys.{name}\n{defaults}\n"
-        )
+        (folder / "conf" / "study" / f"{name}.yaml").write_text(f"model: benchmarks.toys.{name}\n{defaults}\n")
     return ["--config-dir", "conf"]
 
 
@@ -68,9 +66,7 @@ def _driver_cost(count: int) -> None:
         spent = []
         for size in (10, 20, count + 20):
             started = time.process_time()
-            sweeps.run(
-                "trivial", config_dir="conf", a=range(size), engine="ray", out=f"cost-{size}", quiet=True
-            )
+            sweeps.run("trivial", config_dir="conf", a=range(size), engine="ray", out=f"cost-{size}", quiet=True)
             spent.append(time.process_time() - started)
     print((spent[2] - spent[1]) / count)
 

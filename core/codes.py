@@ -55,6 +55,4 @@ def _data_and_parity(spelling: str, text: str) -> tuple[int, int]:
             f"{quote(text)} means different things in different tools: write {a}+{b} for {a} data and "
             f"{b} parity fragments, or {low}+{high - low} for {low} data fragments of {high} in all."
         )
-    raise InputError(
-        f"{quote(text)} is not a code. Write 8+3 (data + parity), 8-of-11, k8m3, 3x (copies) or raid6:8."
-    )
+    raise InputError(f"{quote(text)} is not a code. Write 8+3 (data + parity), 8-of-11, k8m3, 3x (copies) or raid6:8.")

@@ -23,11 +23,6 @@ def kernel(function: _Function) -> _Function:
     return _compile(function)
 
 
-def inline_kernel(function: _Function) -> _Function:
-    """As `kernel`, for a small helper in a hot loop: it is pasted into its callers."""
-    return _compile(function, inline="always")
-
-
 def bare_kernel(function: _Function) -> _Function:
     """As `kernel`, for hot code over tuples of arrays: they are neither counted nor copied. It cannot allocate."""
     return _compile(function, _nrt=False, forceinline=True)

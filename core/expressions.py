@@ -184,9 +184,7 @@ def _evaluate(node: ast.expr, values: Mapping[str, Any]) -> Any:
         case ast.UnaryOp(sign, operand):
             return -number(operand) if isinstance(sign, ast.USub) else number(operand)
         case ast.BoolOp(joint, operands):
-            return reduce(
-                np.logical_and if isinstance(joint, ast.And) else np.logical_or, map(truth, operands)
-            )
+            return reduce(np.logical_and if isinstance(joint, ast.And) else np.logical_or, map(truth, operands))
         case ast.IfExp(test, body, otherwise):
             return np.where(truth(test), number(body), number(otherwise))
         case ast.Call(ast.Name(name), arguments):

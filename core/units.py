@@ -112,8 +112,7 @@ def _convert(value: Fraction, given: str, unit: str, text: str) -> Fraction:
 def _number(digits: str, exponent: str, text: str) -> Fraction:
     if re.fullmatch(r"[1-9]\d{0,2},\d{3}", digits):
         raise InputError(
-            f"{quote(text)} can be read in two ways: write {digits.replace(',', '')} "
-            f"or {digits.replace(',', '.')}."
+            f"{quote(text)} can be read in two ways: write {digits.replace(',', '')} or {digits.replace(',', '.')}."
         )
     grouped = re.fullmatch(r"\d{1,3}(,\d{3})+(\.\d+)?", digits) and not digits.startswith("0")
     try:

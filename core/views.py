@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_SERIES = 8
+MOST_SERIES = 10
 
 
 class Results(Protocol):
@@ -54,13 +54,14 @@ class Series:
 
 @dataclass(frozen=True)
 class Chart:
-    """`x` and `y` are column names, which get their units, or labels. Axes that span decades become log."""
+    """`x` and `y` are column names, which get their units, or labels. Unless `linear`, they may be log."""
 
     title: str
     x: str
     y: str
     series: Sequence[Series]
     caption: str = ""
+    linear: bool = False
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,10 @@ def heatmap(results: Results, title: str, x: str, y: str, value: str) -> Heatmap
     across, down = section[x].nunique(), section[y].nunique()
     if min(across, down) < 2 or across * down > 4 * len(section):
         return None
-    return Heatmap(title, x, y, value, section.pivot(index=y, columns=x, values=value), caption)
+    cells = section.pivot(index=y, columns=x, values=value)
+    # Numbers are sorted; names keep the order of the grid.
+    order = {name: section[name].unique() for name in (x, y) if section[name].dtype.kind not in "iuf"}
+    return Heatmap(title, x, y, value, cells.reindex(index=order.get(y), columns=order.get(x)), caption)
 
 
 def setting(names: Sequence[str], values: Sequence[Any]) -> str:

@@ -52,9 +52,7 @@ def run(
     if results.tally["invalid"] == len(sweep.grid):
         raise InputError(f"every trial is invalid: {results.failures()['error'].iloc[0]}")
     if failed := results.tally["error"]:
-        warnings.warn(
-            f"{failed:,} trials ended in error: {results.failures()['error'].iloc[0]}", stacklevel=2
-        )
+        warnings.warn(f"{failed:,} trials ended in error: {results.failures()['error'].iloc[0]}", stacklevel=2)
     if sweep.recipe.settings.report and results.count:
         from sweeps.report.page import write_report
 

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -40,6 +41,8 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 some trial ended in error, 2 bad usage or input, 130 interrupted."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell is no reason to stop
     try:
         options = _parse(list(sys.argv[1:] if arguments is None else arguments))
         module = importlib.import_module(f"sweeps.commands.{options.module}")
@@ -70,9 +73,7 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
     commands = top.add_subparsers(metavar="COMMAND")
 
     def command(name: str, module: str, summary: str, epilog: str | None = None) -> argparse.ArgumentParser:
-        parser = commands.add_parser(
-            name, help=summary, description=summary.capitalize() + ".", epilog=epilog, **style
-        )
+        parser = commands.add_parser(name, help=summary, description=summary.capitalize() + ".", epilog=epilog, **style)
         parser.set_defaults(command=name, module=module)
         return parser
 
@@ -90,48 +91,32 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
             "overrides", nargs="*", metavar="KEY=VALUES", help="study=, experiment=, parameters, settings"
         )
         parser.add_argument("--zip", action="append", metavar="A,B", help="move these axes together")
-        parser.add_argument(
-            "--where", action="append", metavar="EXPR", help="run only the trials that meet this"
-        )
+        parser.add_argument("--where", action="append", metavar="EXPR", help="run only the trials that meet this")
         parser.add_argument("--sample", metavar="N", help="run a Sobol sample of the grid")
-        parser.add_argument(
-            "-m", "--multirun", action="store_true", help="accepted, as in Hydra; it is always on"
-        )
+        parser.add_argument("-m", "--multirun", action="store_true", help="accepted, as in Hydra; it is always on")
     for parser in (run, plan, listing, describe):
-        parser.add_argument(
-            "--config-dir", "-cd", action="append", default=[], metavar="DIR", help="your own configs"
-        )
+        parser.add_argument("--config-dir", "-cd", action="append", default=[], metavar="DIR", help="your own configs")
     describe.add_argument("study", metavar="STUDY")
     inspect.add_argument("file", metavar="FILE", help="a file, a folder or a glob")
     inspect.add_argument("--json", action="store_true", help="print JSON")
     for parser in (show, best, report):
         parser.add_argument("out", metavar="OUT", help="a result folder")
-        parser.add_argument(
-            "--all", action="store_true", help="every trial in the folder, not only the latest grid"
-        )
+        parser.add_argument("--all", action="store_true", help="every trial in the folder, not only the latest grid")
     names: dict[str, Any] = {
         "action": "extend",
         "type": lambda text: text.replace(",", " ").split(),
         "default": [],
     }
     for parser in (best, report):
-        parser.add_argument(
-            "--min", metavar="A,B", help="objectives to lower; by default the study's", **names
-        )
+        parser.add_argument("--min", metavar="A,B", help="objectives to lower; by default the study's", **names)
         parser.add_argument("--max", metavar="A,B", help="objectives to raise", **names)
-    show.add_argument(
-        "--by", metavar="A,B", help="a row for each value of these, averaged over the rest", **names
-    )
+    show.add_argument("--by", metavar="A,B", help="a row for each value of these, averaged over the rest", **names)
     best.add_argument("--by", metavar="A,B", help="the best for each value of these", **names)
     for parser in (show, best):
         parser.add_argument("--metrics", metavar="A,B", help="the metrics to print, or all", **names)
         parser.add_argument("--where", action="append", metavar="EXPR", help="only the rows that meet this")
-        parser.add_argument(
-            "--sort", metavar="A,-B", help="sort by these; a minus puts the largest first", **names
-        )
-        parser.add_argument(
-            "--limit", type=int, metavar="N", help="print at most N rows; by default 40 in a table"
-        )
+        parser.add_argument("--sort", metavar="A,-B", help="sort by these; a minus puts the largest first", **names)
+        parser.add_argument("--limit", type=int, metavar="N", help="print at most N rows; by default 40 in a table")
         form = parser.add_mutually_exclusive_group()
         form.add_argument("--csv", action="store_true", help="print CSV")
         form.add_argument("--json", action="store_true", help="print JSON")

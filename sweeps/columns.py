@@ -20,9 +20,7 @@ def arrow_field(field: Field, role: Role, arrow_type: pa.DataType | None = None)
     kinds: set[Any] = {type(word) for word in field.words} | ({field.kind} if field.kind else set())
     declared = _TYPES.get(kinds.pop(), pa.string()) if len(kinds) == 1 else pa.string()
     unit = "code" if field.kind is Code else field.about.unit
-    return pa.field(
-        field.name, arrow_type or declared, metadata={"role": role, "unit": unit, "help": field.about.help}
-    )
+    return pa.field(field.name, arrow_type or declared, metadata={"role": role, "unit": unit, "help": field.about.help})
 
 
 def note(column: pa.Field, key: Literal["role", "unit", "help"]) -> str:

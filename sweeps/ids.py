@@ -60,9 +60,7 @@ def locate(wanted: Hashes, among: Hashes) -> Ints:
     order = np.argsort(among)
     ordered = among[order]
     for start in range(0, len(wanted), _CHUNK):
-        asked = start + np.argsort(
-            wanted[start : start + _CHUNK]
-        )  # searching in order is kinder to the cache
+        asked = start + np.argsort(wanted[start : start + _CHUNK])  # searching in order is kinder to the cache
         needles = wanted[asked]
         at = np.searchsorted(ordered, needles).clip(max=len(among) - 1)
         places[asked] = np.where(ordered[at] == needles, order[at], -1)

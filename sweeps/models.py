@@ -85,9 +85,7 @@ def _import(model: Model) -> Any:
         module = importlib.import_module(module_name)
     except Exception as error:
         if isinstance(error, ModuleNotFoundError) and f"{module_name}.".startswith(f"{error.name}."):
-            raise InputError(
-                f"model: there is no module {module_name} in the current folder.{clash}"
-            ) from None
+            raise InputError(f"model: there is no module {module_name} in the current folder.{clash}") from None
         if model.shipped:
             raise
         raise InputError(f"model: importing {module_name} failed: {describe_exception(error)}") from None
@@ -99,11 +97,7 @@ def _import(model: Model) -> Any:
 
 def describe_exception(error: BaseException) -> str:
     """One line: what was raised, and where."""
-    frames = [
-        frame
-        for frame in traceback.extract_tb(error.__traceback__)
-        if not frame.filename.startswith("<frozen")
-    ]
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith("<frozen")]
     where = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
     return f"{type(error).__name__}: {error}"[:2000].removesuffix(": ") + where
 
@@ -126,9 +120,7 @@ def _function_study(function: Callable[..., Any], target: str) -> Study:
         for name, field in fields.items()
     }
     returned = annotated["return"].annotation if "return" in annotated else None
-    steps = tuple(
-        Read(f"{name}_content", _taking(lambda **given: _content(*given.values()), name)) for name in paths
-    )
+    steps = tuple(Read(f"{name}_content", _taking(lambda **given: _content(*given.values()), name)) for name in paths)
 
     def run_with_files(values: dict[str, Any], **contents: Any) -> Any:
         return function(**values | {name: _unpacked(contents[f"{name}_content"]) for name in paths})
@@ -165,9 +157,7 @@ def _content(source: InputFile | None) -> _Content | None:
     named = Path(source.name).expanduser().absolute()
     root = named if named.is_dir() else source.root
     files = {file.relative_to(root).as_posix(): file.read_bytes() for file in source.files}
-    return _Content(
-        source.digest, files, source.files[0].name if len(files) == 1 and not named.is_dir() else None
-    )
+    return _Content(source.digest, files, source.files[0].name if len(files) == 1 and not named.is_dir() else None)
 
 
 @cache

@@ -37,8 +37,8 @@ class Progress:
             yield
         self._bar = None
 
-    def update(self, done: int) -> None:
-        line = self._line(done)
+    def update(self, done: int, preparations: int) -> None:
+        line = self._line(done) + f"; {preparations:,} preparations so far" * (preparations > 1 and not done)
         if self._bar:
             self._bar.update(self._bar.task_ids[0], completed=done, description=line)
         elif time.monotonic() - self._printed > LINE_SECONDS:

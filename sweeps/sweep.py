@@ -55,12 +55,8 @@ class Sweep:
         for name in set(self.grid.schema.names) & set(BOOKKEEPING.names):
             raise InputError(f"a parameter cannot be named {name}: every result has a column of that name.")
         self.schema = widen(widen(BOOKKEEPING, self.grid.schema), metrics)
-        for name in (
-            {*recipe.minimize, *recipe.maximize} - set(self.schema.names) if recipe.study.metrics else ()
-        ):
-            raise InputError(
-                f"the objective {name} is no metric or parameter. {suggest(name, self.schema.names)}"
-            )
+        for name in {*recipe.minimize, *recipe.maximize} - set(self.schema.names) if recipe.study.metrics else ():
+            raise InputError(f"the objective {name} is no metric or parameter. {suggest(name, self.schema.names)}")
 
     def config(self) -> dict[str, Any]:
         """The composed config with the command line laid over it, in plain types."""
@@ -132,9 +128,7 @@ class Sweep:
     def _missing(self, settled: Hashes) -> list[Trials]:
         if not len(settled):
             return self.grid.parts
-        masks = np.split(
-            locate(self.grid.ids, settled) < 0, np.cumsum([len(part) for part in self.grid.parts])[:-1]
-        )
+        masks = np.split(locate(self.grid.ids, settled) < 0, np.cumsum([len(part) for part in self.grid.parts])[:-1])
         return [part[mask] for part, mask in zip(self.grid.parts, masks, strict=True) if mask.any()]
 
     def _dispatcher(
@@ -148,13 +142,11 @@ class Sweep:
             writer.add(pa.Table.from_arrays([ids, *rows.columns, *parameters.columns], schema=schema), keyed)
             launch["ran"] += len(trials)
 
-        def tick() -> None:
+        def tick(preparations: int) -> None:
             writer.flush_if_due()
-            progress.update(launch["ran"])
+            progress.update(launch["ran"], preparations)
 
-        return Dispatcher(
-            self.recipe.model, self.recipe.study, self.recipe.settings, preparations, sink, tick
-        )
+        return Dispatcher(self.recipe.model, self.recipe.study, self.recipe.settings, preparations, sink, tick)
 
     @contextmanager
     def _finishing(self, writer: Writer, launch: dict[str, Any]) -> Iterator[None]:
@@ -177,18 +169,14 @@ class Sweep:
             local = address == "local" and not ray_session.caller_has_ray()
             if not ray_session.caller_has_ray():
                 progress.say("Starting Ray." if local else f"Joining Ray at {address}.")
-                stack.enter_context(
-                    ray_session.local_ray(settings.cpus) if local else ray_session.cluster(address)
-                )
+                stack.enter_context(ray_session.local_ray(settings.cpus) if local else ray_session.cluster(address))
             stack.enter_context(interruptible())  # Ray has put in its own handler
             from sweeps.engine.ray_backend import RayBackend
 
             return RayBackend(package_code(self.recipe.model, local), progress.say)
 
         # If the last launch died, a trial may have taken it down; on Ray that costs one row.
-        needs_ray = (
-            settings.timeout or address != "local" or crashed or self._input_bytes() > _LARGE_INPUT_BYTES
-        )
+        needs_ray = settings.timeout or address != "local" or crashed or self._input_bytes() > _LARGE_INPUT_BYTES
         if settings.engine == "ray" or (settings.engine == "auto" and needs_ray):
             return start_ray(), None
         from threadpoolctl import threadpool_limits
@@ -199,24 +187,17 @@ class Sweep:
     def _input_bytes(self) -> int:
         columns = (column for part in self.grid.parts for column in part.block.columns.values())
         sources = {item for column in columns if isinstance(item := column.values.items[0], InputFile)}
-        return (
-            sum(file.stat().st_size for source in sources for file in source.files)
-            if len(self.grid) > 1
-            else 0
-        )
+        return sum(file.stat().st_size for source in sources for file in source.files) if len(self.grid) > 1 else 0
 
     def _manifest(self) -> Manifest:
         model, study = self.recipe.model, self.recipe.study
         code = code_digest(model) if model.declared_version is None else None
-        return Manifest(
-            model.name, model.target, study.version, code, list(study.tables), dict(self.grid.digests)
-        )
+        return Manifest(model.name, model.target, study.version, code, list(study.tables), dict(self.grid.digests))
 
     def _launch(self) -> dict[str, Any]:
         recipe = self.recipe
         versions = {
-            name: importlib.metadata.version(name)
-            for name in ("storage-sweeps", "ray", "hydra-core", *LIBRARIES)
+            name: importlib.metadata.version(name) for name in ("storage-sweeps", "ray", "hydra-core", *LIBRARIES)
         }
         return {
             "command": recipe.request.command,

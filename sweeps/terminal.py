@@ -15,6 +15,7 @@ from rich.text import Text
 _PLAIN: dict[str, Any] = {"markup": False, "highlight": False, "emoji": False}
 output = Console(**_PLAIN)
 errors = Console(stderr=True, **_PLAIN)
+_ROOM_IN_A_FILE = 120
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -57,21 +58,22 @@ def duration(seconds: float) -> str:
 def print_table(
     header: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[bool] = (), wrap_last: bool = False
 ) -> None:
-    """No cell is ever cut. On a narrow terminal, headers break at their underscores before lines overflow."""
+    """No cell is ever cut. On a narrow terminal headers break at their underscores; then last columns are left out."""
     body = [[printable(cell) for cell in row] for row in rows]
     cells = [max((len(row[at]) for row in body), default=0) for at in range(len(header))]
     titles = [printable(title) for title in header]
 
     def widths() -> list[int]:
-        return [max(width, *map(len, title.split("\n"))) for width, title in zip(cells, titles, strict=True)]
+        return [2 + max(width, *map(len, title.split("\n"))) for width, title in zip(cells, titles, strict=False)]
 
-    room = output.width if sys.stdout.isatty() else 120
+    room = output.width if sys.stdout.isatty() else _ROOM_IN_A_FILE
     for at in sorted(range(len(titles)), key=lambda at: cells[at] - widths()[at]):
-        if sum(widths()) + 2 * len(titles) > room and not wrap_last:
-            titles[at] = _broken(titles[at], max(cells[at], 8))
-    table = Table(
-        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1), show_header=any(header)
-    )
+        if sum(widths()) - 2 > room and not wrap_last:
+            titles[at] = _broken(titles[at], max(cells[at], 6))
+    while sys.stdout.isatty() and not wrap_last and sum(widths()) - 2 > room and 3 * len(titles) > 2 * len(header) + 2:
+        titles.pop()
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1), show_header=any(header))
     for at, title in enumerate(titles):
         wraps = wrap_last and at == len(titles) - 1
         table.add_column(
@@ -81,13 +83,15 @@ def print_table(
             overflow="fold",
         )
     for row in body:
-        table.add_row(*map(Text, row))
-    needed = sum(widths()[:-1]) + (min(widths()[-1], 30) if wrap_last else widths()[-1]) + 2 * len(titles)
+        table.add_row(*map(Text, row[: len(titles)]))
+    needed = sum(widths()[:-1]) + (min(widths()[-1], 30) if wrap_last else widths()[-1])
     console = Console(width=max(room, needed), **_PLAIN)
     for segments in console.render_lines(table, pad=False):
         line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
         line.rstrip()
         console.print(line, soft_wrap=True)
+    if left_out := [title.partition("\n")[0] for title in header[len(titles) :]]:
+        say(f"A wider terminal also shows {', '.join(left_out)}.", style="dim")
 
 
 def _broken(title: str, width: int) -> str:

@@ -62,9 +62,7 @@ def _fingerprint(value: Any, seen: set[int]) -> str:
 
 
 def _module_of(value: Any) -> str | None:
-    return (
-        value.__name__ if inspect.ismodule(value) else value.__module__ if inspect.isfunction(value) else None
-    )
+    return value.__name__ if inspect.ismodule(value) else value.__module__ if inspect.isfunction(value) else None
 
 
 def _locate(top: str) -> Path | None:

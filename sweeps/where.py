@@ -34,9 +34,7 @@ class Where:
             self.expression = parse_expression(plain, [*schema.names, *self._parts])
         except InputError as error:
             raise InputError(f"where: {error}") from None
-        self.columns = list(
-            dict.fromkeys(self._parts.get(name, (name,))[0] for name in self.expression.names)
-        )
+        self.columns = list(dict.fromkeys(self._parts.get(name, (name,))[0] for name in self.expression.names))
 
     def values(self, table: pa.Table) -> dict[str, Any]:
         """The arrays that the expression's names stand for."""
@@ -46,9 +44,7 @@ class Where:
             column = table[source]
             if part:
                 distinct = pc.unique(column)
-                numbers = [
-                    getattr(Code.parse(text), part) if text else np.nan for text in distinct.to_pylist()
-                ]
+                numbers = [getattr(Code.parse(text), part) if text else np.nan for text in distinct.to_pylist()]
                 values[name] = np.array(numbers, dtype=float)[pc.index_in(column, distinct).to_numpy()]
             else:
                 column = column if pa.types.is_string(column.type) else column.cast(pa.float64(), safe=False)
@@ -61,9 +57,7 @@ class Where:
             result = np.asarray(self.expression.evaluate(self.values(table)))
         except InputError as error:
             raise InputError(f"where: {error}") from None
-        flag = any(
-            pa.types.is_boolean(table[name].type) for name in self.columns if name == self.text.strip()
-        )
+        flag = any(pa.types.is_boolean(table[name].type) for name in self.columns if name == self.text.strip())
         if result.dtype != bool and not flag:
             raise InputError(f"where: {self.text!r} is not a condition. Compare it with something.")
         return np.broadcast_to(result == 1, count)

@@ -26,14 +26,10 @@ def page_id(page):
 
 def shrunk(words):
     folders = tuple(words[at + 1] for at, word in enumerate(words) if word == "--config-dir")
-    chosen = dict(
-        split_override(word) for word in words if word.startswith(("study=", "experiment=", "method="))
-    )
+    chosen = dict(split_override(word) for word in words if word.startswith(("study=", "experiment=", "method=")))
     recipe = Recipe(Request(chosen, folders))
     contract = ROOT / "tests" / "contract" / f"{recipe.model.name}.yaml"
-    quick = recipe.model.name == "pool" and recipe.axes.get("method", [recipe.base.values["method"]]) == [
-        "analytic"
-    ]
+    quick = recipe.model.name == "pool" and recipe.axes.get("method", [recipe.base.values["method"]]) == ["analytic"]
     return [] if quick or not contract.exists() else read_yaml(contract)["shrink"]
 
 
@@ -54,9 +50,7 @@ def test_what_a_page_shows_works(page, cli, here, monkeypatch):
         elif language == "python" and not mark:
             exec(body, namespace)
         elif language in ("console", "sh", "bash") and not mark:
-            for step in re.split(r"^\$ ", body.replace("\\\n", " "), flags=re.MULTILINE)[1:] or [
-                "no prompt\n"
-            ]:
+            for step in re.split(r"^\$ ", body.replace("\\\n", " "), flags=re.MULTILINE)[1:] or ["no prompt\n"]:
                 command, _, shown = step.partition("\n")
                 program, *words = shlex.split(command, comments=True)
                 assert program == "sweeps", f"say why this is not run: {command}"
@@ -65,9 +59,7 @@ def test_what_a_page_shows_works(page, cli, here, monkeypatch):
                 assert ended.status == (2 if shown.startswith("error:") else 0), f"{command}\n{ended.err}"
                 inexact_folders |= set(re.findall(r" into (\S+)", ended.err) if extra else ())
                 if exact and not extra and not inexact_folders & set(words):
-                    assert [
-                        line for line in plain(shown) if line not in plain(ended.err + ended.out)
-                    ] == [], command
+                    assert [line for line in plain(shown) if line not in plain(ended.err + ended.out)] == [], command
 
 
 @pytest.mark.parametrize("page", PAGES, ids=page_id)

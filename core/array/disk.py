@@ -77,12 +77,7 @@ def _write(model: Model, disk: Record, segments: Array, command: Record, now: fl
     block, end = command.block, command.block + command.sectors
     early = figures.write_back and command.fault == SOUND
     ready_ms = now + (figures.write_hit_ms if early else figures.write_miss_ms)[disk.last_wrote]
-    joins = (
-        figures.combines_writes
-        and command.kind == WRITE
-        and now < disk.flushed_ms
-        and block == disk.dirty_end
-    )
+    joins = figures.combines_writes and command.kind == WRITE and now < disk.flushed_ms and block == disk.dirty_end
     if len(segments):
         stop_read_ahead(model, disk, segments, now)
     bus_ms = ready_ms if joins else max(ready_ms, disk.flushed_ms)

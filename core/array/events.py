@@ -15,9 +15,7 @@ LEAST_STEPS = 32  # of a rebuild, so that its pace is known however short the wo
 
 
 @bare_kernel
-def replay(
-    model: Model, host: Host, segments: Array, running: Ints, load: Requests, response_ms: Floats
-) -> None:
+def replay(model: Model, host: Host, segments: Array, running: Ints, load: Requests, response_ms: Floats) -> None:
     """Serve all of `load`. `running` holds the busy disks, the first to finish last."""
     setup, tally = host.setup, host.tally
     total, admitted, answered, busy = len(load.block), 0, 0, 0

@@ -26,9 +26,7 @@ def model_of(drive: Drive, cached: bool) -> Model:
     if drive.mechanics:
         _check_agreement(drive, mechanics)
     cache = mechanics.cache.model_dump() if cached and mechanics.cache else {"read_ahead": "none"}
-    overheads = {
-        name: getattr(mechanics, name) for name in ("read_hit", "read_miss", "write_hit", "write_miss")
-    }
+    overheads = {name: getattr(mechanics, name) for name in ("read_hit", "read_miss", "write_hit", "write_miss")}
     figures = record(
         FIGURES,
         blocks=mechanics.blocks,

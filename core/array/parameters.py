@@ -52,9 +52,7 @@ class Parameters:
     code: Annotated[Code, About("Data and parity strips in a stripe, one on each disk. 1+0 is a lone disk.")]
     stripe_unit: Annotated[int, About("Size of a strip.", "B", ge=512, le=2**30)]
     small_write: Annotated[SmallWrite, About("Who modifies parity: the host, the controller or the heads.")]
-    head_gap: Annotated[
-        float, About("From the read head to the write head, in `composite`.", "ms", ge=0, le=10)
-    ]
+    head_gap: Annotated[float, About("From the read head to the write head, in `composite`.", "ms", ge=0, le=10)]
     scheduler: Annotated[Literal["fcfs", "sstf", "clook"], About("The order of each disk's queue.")]
     failed_disks: Annotated[int, About("Disks that have failed when the workload starts.", ge=0)]
     rebuild_rate: Annotated[float, About("Most that is rebuilt of each failed disk; 0: none.", "MB/s", ge=0)]

@@ -37,12 +37,8 @@ def move(model: Model, disk: Record, block: int, writing: bool) -> float:
     head = figures.surfaces - 1 - rank if figures.serpentine & (inward & 1) else rank
     disk.phase_ms = ((track - inward) * zone.track_skew + inward * zone.cylinder_skew) * zone.sector_ms
     disk.sector_ms = zone.sector_ms
-    move_ms: float = max(
-        model.seek_ms[abs(cylinder - disk.cylinder)], figures.head_switch_ms * (head != disk.head)
-    )
-    settle_ms: float = figures.write_settle_ms * (
-        writing & ((cylinder != disk.cylinder) | (head != disk.head))
-    )
+    move_ms: float = max(model.seek_ms[abs(cylinder - disk.cylinder)], figures.head_switch_ms * (head != disk.head))
+    settle_ms: float = figures.write_settle_ms * (writing & ((cylinder != disk.cylinder) | (head != disk.head)))
     disk.cylinder, disk.head = cylinder, head
     return move_ms + settle_ms
 
@@ -51,9 +47,7 @@ def move(model: Model, disk: Record, block: int, writing: bool) -> float:
 def next_pass(figures: Record, disk: Record, block: int, now: float) -> float:
     """When the start of a block of the present track next reaches the head."""
     phase_ms = disk.phase_ms + (block - disk.track_start) * disk.sector_ms
-    return float(
-        phase_ms + np.ceil((now - phase_ms) / figures.revolution_ms - _SLACK) * figures.revolution_ms
-    )
+    return float(phase_ms + np.ceil((now - phase_ms) / figures.revolution_ms - _SLACK) * figures.revolution_ms)
 
 
 @bare_kernel

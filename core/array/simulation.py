@@ -32,16 +32,12 @@ def set_up(p: Parameters, model: Model, closed: bool) -> Record:
     """The array that `p` describes, or `Invalid`."""
     unit, rest = divmod(p.stripe_unit, SECTOR_BYTES)
     if rest:
-        raise Invalid(
-            f"stripe_unit={p.stripe_unit} is not whole sectors of 512 bytes. Write 32KiB, not 32KB."
-        )
+        raise Invalid(f"stripe_unit={p.stripe_unit} is not whole sectors of 512 bytes. Write 32KiB, not 32KB.")
     rows = int(model.figures["blocks"]) // unit
     if not rows:
         raise Invalid(f"stripe_unit={p.stripe_unit} is larger than {p.drive.name}.")
     if p.failed_disks > p.code.m:
-        raise Invalid(
-            f"{p.code} loses data with failed_disks={p.failed_disks}. Lower it to {p.code.m}, or add parity."
-        )
+        raise Invalid(f"{p.code} loses data with failed_disks={p.failed_disks}. Lower it to {p.code.m}, or add parity.")
     step_rows = max(int(model.zones["track_sectors"][0]) // unit, 1)
     rebuilding = p.failed_disks and p.rebuild_rate
     if rebuilding and p.rebuild_rate < 1e-3:
@@ -104,9 +100,7 @@ def _command_pool(setup: Record, largest: int) -> Array:
     growth = k + 2 if setup["fault_bounds"][-1] else 1
     one_request = 2 * width * (largest // (k * int(setup["unit"])) + 3)
     if one_request * growth > _MOST_FOR_A_REQUEST:
-        raise Invalid(
-            f"a request of {largest * SECTOR_BYTES:,} bytes has too many strips. Raise stripe_unit."
-        )
+        raise Invalid(f"a request of {largest * SECTOR_BYTES:,} bytes has too many strips. Raise stripe_unit.")
     rebuild = STEPS_AT_ONCE * width
     setup["most_commands"] = MOST_COMMANDS // growth + rebuild
     return np.empty((setup["most_commands"] + one_request + rebuild) * growth, records.COMMAND)

@@ -17,9 +17,7 @@ def synthetic(p: Parameters, capacity_sectors: int) -> Requests:
     """Poisson arrivals at uniform, aligned places. Rate, mix and places each have their own random stream."""
     sectors, rest = divmod(p.request_size, SECTOR_BYTES)
     if rest:
-        raise Invalid(
-            f"request_size={p.request_size} is not whole sectors of 512 bytes. Write 4KiB, not 4KB."
-        )
+        raise Invalid(f"request_size={p.request_size} is not whole sectors of 512 bytes. Write 4KiB, not 4KB.")
     count, places = p.request_count, capacity_sectors // sectors
     if not places:
         raise Invalid(f"request_size={p.request_size} is larger than the array.")

@@ -24,9 +24,7 @@ class AgeCurves(Preset):
     age: Annotated[float, About("The age that these curves are for.", "y", ge=0)]
     utilization: Annotated[tuple[tuple[_Utilization, _Afr], ...], About("Pairs of utilization and AFR.")]
     temperature: Annotated[tuple[tuple[_Celsius, _Factor], ...], About("Pairs of temperature and factor.")]
-    transitions: Annotated[
-        tuple[tuple[_Transitions, _Afr], ...], About("Pairs of transitions a month and added AFR.")
-    ]
+    transitions: Annotated[tuple[tuple[_Transitions, _Afr], ...], About("Pairs of transitions a month and added AFR.")]
 
     @pydantic.model_validator(mode="after")
     def _check(self) -> Self:

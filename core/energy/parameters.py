@@ -6,27 +6,20 @@ from typing import Annotated, Literal, TypedDict
 from core.drives import Drive
 from core.energy.curves import Curves
 from core.fields import About
-from core.inputs.access import TraceFormat
+from core.inputs.access import LogParameters
 from core.inputs.files import InputFile
-from core.inputs.times import DateOrder, TimeUnit
 from core.streams import Seed
 
 
 @dataclass(frozen=True)
-class Parameters:
-    trace: Annotated[InputFile | None, About("An access log; none for the synthetic archive.")]
-    trace_format: TraceFormat
-    time_unit: TimeUnit
-    date_order: DateOrder
+class Parameters(LogParameters):
     object_size: Annotated[
         float | None,
         About("Size of every file; none keeps the log's sizes, or the archive's 1 GB.", "MB", gt=0),
     ]
     access_rate: Annotated[
         float | None,
-        About(
-            "Requests to the whole array. It rescales a log's time; none keeps the log's rate.", "/s", gt=0
-        ),
+        About("Requests to the whole array. It rescales a log's time; none keeps the log's rate.", "/s", gt=0),
     ]
     write_fraction: Annotated[
         float | None,
@@ -77,9 +70,7 @@ class Parameters:
 class Metrics(TypedDict):
     """Added and saved amounts are beside `policy=always_on` on as many disks, all else equal."""
 
-    utilization: Annotated[
-        float, About("Busy time, copies and migration included; mean of data disks.", "fraction")
-    ]
+    utilization: Annotated[float, About("Busy time, copies and migration included; mean of data disks.", "fraction")]
     max_utilization: Annotated[float, About("That of the busiest data disk.", "fraction")]
     transitions_per_month: Annotated[float, About("Spin-downs and spin-ups; mean of data disks.")]
     max_transitions_per_month: Annotated[float, About("The most of any disk.")]

@@ -13,7 +13,7 @@ from core.energy.placement import NOT_CACHED, cache_homes, placements
 from core.energy.power import Activity
 from core.energy.system import System
 from core.energy.workload import Requests
-from core.layout.cache import lru_hits
+from core.layout import lru_hits
 
 
 class _Disks(NamedTuple):
@@ -71,9 +71,7 @@ def _play_cache(system: System, requests: Requests) -> _Cache:
 
 
 @kernel
-def _replay(
-    disks: _Disks, requests: Requests, phase: int, homes: Array, cache: _Cache, service: Floats
-) -> float:
+def _replay(disks: _Disks, requests: Requests, phase: int, homes: Array, cache: _Cache, service: Floats) -> float:
     """The sum of a phase's response times. Nobody waits while a miss or a write is copied to the cache."""
     response = 0.0
     for i in range(requests.starts[phase], requests.starts[phase + 1]):

@@ -5,14 +5,10 @@ from typing import Any
 
 from core.energy.archive import OBJECT_MB, synthetic_workload
 from core.energy.workload import Workload, workload_of_log
-from core.inputs.access import AccessLog, read_access_log
+from core.inputs.access import AccessLog, read_given_log
 from core.inputs.files import InputFile
 from core.steps import Prepare, Read
 from core.units import SECONDS_PER_YEAR
-
-
-def read(trace: InputFile | None, trace_format: str, time_unit: str, date_order: str) -> AccessLog | None:
-    return None if trace is None else read_access_log(trace, trace_format, time_unit, date_order)
 
 
 def prepare_workload(
@@ -54,4 +50,4 @@ def _unused_by_workload(values: Mapping[str, Any]) -> Iterator[str]:
             yield "seed"
 
 
-STEPS = (Read("log", read), Prepare("workload", prepare_workload, _unused_by_workload))
+STEPS = (Read("log", read_given_log), Prepare("workload", prepare_workload, _unused_by_workload))

@@ -100,9 +100,7 @@ def check_load(p: Parameters, system: System, own: Score) -> None:
     if not own.activity.requests:
         raise Invalid("No request comes in the scored time. Raise access_rate, or lower warm_up.")
     if (most := own.utilization.max()) >= 1:
-        moving = (
-            " If migration is the cause, raise phase_length or lower load_cap." if system.migrates else ""
-        )
+        moving = " If migration is the cause, raise phase_length or lower load_cap." if system.migrates else ""
         raise Invalid(
             f"The disks cannot carry this load: under policy={p.policy} the busiest would work "
             f"{most:,.0%} of the time, and the mean one {own.utilization.mean():,.0%}. "

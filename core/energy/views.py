@@ -101,9 +101,7 @@ def _trade_off(rows: pd.DataFrame, keys: list[str]) -> Finding:
         paying, verb = int(_pays(sleepers).sum()), "gains" if best[_NET] >= 0 else "loses"
         title += f"\nAfter replacing drives it {verb} ${abs(best[_NET]):,.0f} a year."
         if len(sleepers) > 1:
-            title += (
-                f" It is the best of {len(sleepers):,} designs that sleep; {paying or 'none'} of them pay."
-            )
+            title += f" It is the best of {len(sleepers):,} designs that sleep; {paying or 'none'} of them pay."
     shown = (rows if len(rows) <= _MOST_ROWS else ranked.head(_MOST_ROWS // 2))[[*keys[:_MOST_KEYS], *_TRADE]]
     shown = shown.rename(columns={"added_failures_per_year": "added_failures"})
     return Finding(title, shown if len(rows) > 1 else None)
@@ -147,9 +145,7 @@ def _methods(named: _Named) -> Iterator[Finding]:
     if pairs.empty:
         return
     by = [name for name in ("policy", "disks") if name in keys]
-    ratios = pd.DataFrame(
-        {name: pairs[f"{name}_x"] / pairs[f"{name}_y"].replace(0, np.nan) for name in _COMPARED}
-    )
+    ratios = pd.DataFrame({name: pairs[f"{name}_x"] / pairs[f"{name}_y"].replace(0, np.nan) for name in _COMPARED})
     ends = ratios.groupby([pairs[name] for name in by], sort=False, observed=True).agg(["min", "max"])
     table = pd.DataFrame({name: ends[name].apply(_span, axis=1) for name in _COMPARED})
     yield Finding(

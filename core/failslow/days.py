@@ -46,9 +46,7 @@ class Day:
     @cached_property
     def moment(self) -> Ints:
         """Samples that were taken together share a number, counted from 0."""
-        ticks = np.rint((self.seconds - self.seconds.min()) / max(self.interval, _FINEST_SECONDS)).astype(
-            np.int64
-        )
+        ticks = np.rint((self.seconds - self.seconds.min()) / max(self.interval, _FINEST_SECONDS)).astype(np.int64)
         return np.asarray(np.cumsum(np.bincount(ticks) > 0)[ticks] - 1)
 
     def host_median(self, values: Floats) -> Floats:
@@ -61,9 +59,7 @@ def medians_by(groups: Array, values: Floats, least_groups: int = 0) -> tuple[Fl
     """The median (nan for none) and the number of the values in each group."""
     counts = np.bincount(groups, minlength=least_groups)
     low, room = values.min(), np.ptp(values) + 1
-    ordered = np.append(
-        np.sort(groups * room + (values - low)), np.nan
-    )  # far quicker than a sort by two keys
+    ordered = np.append(np.sort(groups * room + (values - low)), np.nan)  # far quicker than a sort by two keys
     starts = np.cumsum(counts) - counts
     middle = (ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2
     return np.where(counts > 0, middle - np.arange(len(counts)) * room + low, np.nan), counts

@@ -39,9 +39,7 @@ def find_events(day: Day, ratios: Floats, window: Window) -> Events:
     firsts, stops = np.arange(len(day)), np.searchsorted(clock, clock + reach)
     slow_before = np.append(0, np.cumsum(ratios > window.threshold))
     counts = stops - firsts
-    slow = (slow_before[stops] - slow_before[:-1] > window.proportion * counts) & (
-        2 * counts * day.interval >= reach
-    )
+    slow = (slow_before[stops] - slow_before[:-1] > window.proportion * counts) & (2 * counts * day.interval >= reach)
 
     rows = np.flatnonzero(np.maximum.accumulate(np.where(slow, stops, 0)) > firsts)
     opens = (np.diff(rows, prepend=-2) > 1) | (np.diff(clock[rows], prepend=-np.inf) > reach)

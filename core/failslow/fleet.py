@@ -97,9 +97,7 @@ def _renumbered(parts: list[Array], firsts: Ints) -> Array:
 
 
 def _host_days(screened: Sequence[Screened]) -> Array:
-    in_cluster = hosts.against_cluster(
-        [host.cluster for host in screened], [host.profiles for host in screened]
-    )
+    in_cluster = hosts.against_cluster([host.cluster for host in screened], [host.profiles for host in screened])
     rows = [
         (place, *day)
         for place, host in enumerate(screened)

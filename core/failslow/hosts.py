@@ -30,9 +30,7 @@ def profile_of(day: Day) -> Profile:
         return Profile(np.full(_BINS, np.nan, np.float32), np.zeros(_BINS, np.int32))
     bins = np.clip(day.load * 10 / np.log(10), 0, _BINS - 1).astype(np.int64)
     medians, counts = medians_by(bins, day.log_latency, _BINS)
-    return Profile(
-        np.where(counts >= _LEAST_IN_BIN, medians, np.nan).astype(np.float32), counts.astype(np.int32)
-    )
+    return Profile(np.where(counts >= _LEAST_IN_BIN, medians, np.nan).astype(np.float32), counts.astype(np.int32))
 
 
 def against_past(days: Sequence[Profile]) -> Floats:
@@ -72,6 +70,4 @@ def _ratio(day: Profile, reference: Floats) -> float:
     shared = ~np.isnan(differences)
     if not shared.any() or day.counts[shared].sum() < day.counts.sum() / 4:
         return np.nan
-    return float(
-        np.exp(np.quantile(differences[shared], 0.5, weights=day.counts[shared], method="inverted_cdf"))
-    )
+    return float(np.exp(np.quantile(differences[shared], 0.5, weights=day.counts[shared], method="inverted_cdf")))

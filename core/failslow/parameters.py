@@ -16,9 +16,7 @@ class Parameters:
         InputFile | None,
         About("Tables, a cluster/host/date.csv tree or iostat text; none for the synthetic fleet."),
     ]
-    labels: Annotated[
-        InputFile | None, About("A table of the drives known to be fail-slow: cluster, host, disk.")
-    ]
+    labels: Annotated[InputFile | None, About("A table of the drives known to be fail-slow: cluster, host, disk.")]
     direction: Direction
     time_unit: TimeUnit
     date_order: DateOrder
@@ -46,12 +44,8 @@ class Parameters:
     event_proportion: Annotated[
         float, About("A window is slow if more than this share of its samples are.", "fraction", ge=0, lt=1)
     ]
-    event_threshold: Annotated[
-        float, About("A sample is slow if its latency over the bound exceeds this.", gt=0)
-    ]
-    min_score: Annotated[
-        float, About("The risk score that flags a drive. A baseline gives 100 a slow day.", gt=0)
-    ]
+    event_threshold: Annotated[float, About("A sample is slow if its latency over the bound exceeds this.", gt=0)]
+    min_score: Annotated[float, About("The risk score that flags a drive. A baseline gives 100 a slow day.", gt=0)]
     days: Annotated[int, About("Days that count, back from each host's own last day.", ge=1, le=10**6)]
     latency_limit: Annotated[float, About("The bound of threshold.", "us", gt=0)]
     percentile: Annotated[
@@ -63,32 +57,22 @@ class Parameters:
             le=100,
         ),
     ]
-    peer_factor: Annotated[
-        float, About("The bound of peer and iaso, as a multiple of the host's median.", ge=1)
-    ]
+    peer_factor: Annotated[float, About("The bound of peer and iaso, as a multiple of the host's median.", ge=1)]
     min_duration: Annotated[
         float,
         About("Time in events that makes a slow day for threshold, threshold_stat and peer.", "min", ge=0),
     ]
     iaso_score: Annotated[float, About("The host's score that makes a slow day for iaso.", gt=1, le=100)]
-    host_past_factor: Annotated[
-        float, About("A host is slow at this multiple of its first days' latency.", gt=1)
-    ]
-    host_cluster_factor: Annotated[
-        float, About("A host is slow at this multiple of its cluster's latency.", gt=1)
-    ]
+    host_past_factor: Annotated[float, About("A host is slow at this multiple of its first days' latency.", gt=1)]
+    host_cluster_factor: Annotated[float, About("A host is slow at this multiple of its cluster's latency.", gt=1)]
     inject_slowdown: Annotated[
         float,
-        About(
-            "As a test, slow one drive of each host by this factor and label it; 1 for none.", ge=1, le=1e6
-        ),
+        About("As a test, slow one drive of each host by this factor and label it; 1 for none.", ge=1, le=1e6),
     ]
     fleet_hosts: Annotated[int, About("Hosts in the synthetic fleet.", ge=1, le=10**6)]
     fleet_drives: Annotated[int, About("Drives in each of its hosts.", ge=1, le=1000)]
     fleet_days: Annotated[int, About("Its days, each of three hours.", ge=1, le=366)]
-    fleet_slow_fraction: Annotated[
-        float, About("Its hosts that have a fail-slow drive.", "fraction", ge=0, le=1)
-    ]
+    fleet_slow_fraction: Annotated[float, About("Its hosts that have a fail-slow drive.", "fraction", ge=0, le=1)]
     seed: Seed
 
 
@@ -114,9 +98,7 @@ class _OfDrive(_OfHost):
 
 
 class DriveRow(_OfDrive):
-    score: Annotated[
-        float, About("Its risk score. Rows are ranked by it, then by minutes and relative latency.")
-    ]
+    score: Annotated[float, About("Its risk score. Rows are ranked by it, then by minutes and relative latency.")]
     flagged: Annotated[bool, About("Whether the score reaches min_score.")]
     verdict: Annotated[
         str, About("fail-slow, suspect, slow host, healthy, too few drives, too few samples or too short.")
@@ -129,9 +111,7 @@ class DriveRow(_OfDrive):
 
 
 class EventRow(_OfDrive):
-    start_seconds: Annotated[
-        float, About("Time stamp of the event's first sample; Unix time for dates.", "s")
-    ]
+    start_seconds: Annotated[float, About("Time stamp of the event's first sample; Unix time for dates.", "s")]
     end_seconds: Annotated[float, About("That of its last.", "s")]
     minutes_slow: Annotated[float, About("Its length without gaps.", "min")]
     mean_slowdown: Annotated[float, About("Its mean latency over the bound.")]

@@ -96,8 +96,7 @@ def screen(host: Host, curves: Sequence[Curve | None], detector: Detector) -> Sc
         if len(day) >= LEAST_SAMPLES:
             events += _screen_day(day, detector.ratios(day, curve), detector, own)
     drawn = {
-        disk: evidence(host, disk, days[worst], curves[worst], detector.percents)
-        for disk, worst in _suspects(rows)
+        disk: evidence(host, disk, days[worst], curves[worst], detector.percents) for disk, worst in _suspects(rows)
     }
     profiles = [profile_of(day) for day in days]
     return Screened(

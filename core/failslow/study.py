@@ -41,9 +41,7 @@ def run(p: Parameters, fleet: Fleet) -> Outcome:
         "events": _events(p, fleet, drives, leading),
         "evidence": _evidence(fleet, leading[: max(metrics["flagged"], 1)]),
     }
-    return Outcome(
-        metrics, tables | ({"slow_hosts": _slow_hosts(fleet, hosts)} if metrics["slow_hosts"] else {})
-    )
+    return Outcome(metrics, tables | ({"slow_hosts": _slow_hosts(fleet, hosts)} if metrics["slow_hosts"] else {}))
 
 
 def _drives(fleet: Fleet, drives: Drives, ranked: Ints) -> dict[str, Any]:

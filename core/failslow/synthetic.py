@@ -20,9 +20,7 @@ def synthetic_fleet(hosts: int, drives: int, days: int, slow_fraction: float, se
     """`slow_fraction` of the hosts, evenly spread, get each kind of fault in turn."""
     for number in range(hosts):
         before, after = (math.ceil(round(n * slow_fraction, 9)) for n in (number, number + 1))
-        yield synthetic_host(
-            number, drives, days, _FAULTS[before % len(_FAULTS)] if after > before else None, seed
-        )
+        yield synthetic_host(number, drives, days, _FAULTS[before % len(_FAULTS)] if after > before else None, seed)
 
 
 def synthetic_host(number: int, drives: int, days: int, fault: str | None, seed: int) -> Host:

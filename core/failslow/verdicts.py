@@ -80,9 +80,7 @@ def judge_drives(p: Parameters, fleet: Fleet, hosts: SlowHosts) -> Drives:
     minutes = total(rows["minutes"][under_bound])
     slowdown = mean(total(rows["slowness"][under_bound]), minutes)
     relative_latency = np.exp(mean(total(rows["excess"]), samples))
-    return Drives(
-        score, holds[0], np.argmax(holds, axis=0), bound, level, minutes, slowdown, relative_latency
-    )
+    return Drives(score, holds[0], np.argmax(holds, axis=0), bound, level, minutes, slowdown, relative_latency)
 
 
 def judge_hosts(p: Parameters, fleet: Fleet) -> SlowHosts:
@@ -93,9 +91,7 @@ def judge_hosts(p: Parameters, fleet: Fleet) -> SlowHosts:
     slow = 3 * days >= np.bincount(rows["host"], minlength=count)
     slow[rows["host"][slow_days & (rows["age"] == 0)]] = True
     firsts = np.searchsorted(rows["host"], np.arange(count))
-    return SlowHosts(
-        slow, days, np.fmax.reduceat(rows["past"], firsts), np.fmax.reduceat(rows["cluster"], firsts)
-    )
+    return SlowHosts(slow, days, np.fmax.reduceat(rows["past"], firsts), np.fmax.reduceat(rows["cluster"], firsts))
 
 
 def _risk_scores(p: Parameters, recent: _Recent) -> _Scores:

@@ -114,9 +114,7 @@ def _suspects(results: Results, trial: "pd.Series[Any]", drives: pd.DataFrame) -
     varied = [*results.varied, *["seed"] * (results.trials("seed")["seed"].nunique() > 1)]
     where = f"At {setting(varied, [trial[name] for name in varied])}. " if varied else ""
     if trial["labelled"] > 0:
-        where += (
-            f"Labelled: {int(flagged['has_label'].sum()):,} of them, and {int(trial['labelled']):,} in all. "
-        )
+        where += f"Labelled: {int(flagged['has_label'].sum()):,} of them, and {int(trial['labelled']):,} in all. "
     shown = pd.DataFrame(
         {
             "drive": [_name(row, "cluster", "host", "disk") for _, row in rows.iterrows()],
@@ -159,9 +157,7 @@ def _evidence(name: str, plotted: dict[str, Any]) -> Iterator[Chart]:
     caption = f"Some of the samples of its worst day, {plotted['date']}."
     yield Chart(f"{name}: latency against throughput", "throughput (MB/s)", "latency (µs)", series, caption)
     percentiles = [f"p{percent:g}" for percent in plotted["percentiles"]]
-    tails = [
-        Series(f"{word} it", percentiles, plotted[f"tail_{word}"], "bars") for word in ("with", "without")
-    ]
+    tails = [Series(f"{word} it", percentiles, plotted[f"tail_{word}"], "bars") for word in ("with", "without")]
     caption = "Percentiles of all the host's samples, each of which is a mean over its interval."
     yield Chart(f"{name}: its host's tail latency", "percentile of samples", "latency (µs)", tails, caption)
 

@@ -73,7 +73,5 @@ def _why_nothing(text: str, path: Path) -> str:
         return f"the folder {text} has no files."
     if "*" in text or "?" in text:
         return f"no file matches {text}."
-    advice = (
-        suggest(path.name, (entry.name for entry in path.parent.iterdir())) if path.parent.is_dir() else ""
-    )
+    advice = suggest(path.name, (entry.name for entry in path.parent.iterdir())) if path.parent.is_dir() else ""
     return f"there is no file {quote(text, 200)}. {advice if advice.startswith('Did') else ''}".rstrip()

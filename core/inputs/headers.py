@@ -59,8 +59,7 @@ def find_header(path: Path, columns: Columns) -> Layout | None:
             width = widths.most_common(1)[0][0] if widths else len(cells)
             # Either the header or the rows may have a delimiter too many at the end, but no more than that.
             trailing = width > max(places.values()) and (
-                width <= len(cells)
-                or not any(any(split(line, delimiter)[len(cells) :]) for line in below[:5])
+                width <= len(cells) or not any(any(split(line, delimiter)[len(cells) :]) for line in below[:5])
             )
             return Layout(delimiter, index + 2, width if trailing else len(cells), places, units, cells)
     return None
@@ -75,9 +74,7 @@ def require_header(path: Path, columns: Columns) -> Layout:
         raise InputError(f"{path} is empty.")
     nearest = max(rows, key=lambda cells: len(_match(cells, columns)[0]))
     missing = [name for name in columns.required if name not in _match(nearest, columns)[0]]
-    raise InputError(
-        f"{path} has no column {listing(missing)}. Its header reads: {listing(nearest, 12)[:300]}."
-    )
+    raise InputError(f"{path} has no column {listing(missing)}. Its header reads: {listing(nearest, 12)[:300]}.")
 
 
 def find_rows(path: Path, shape: Mapping[str, str]) -> Layout | None:
@@ -99,8 +96,7 @@ def find_rows(path: Path, shape: Mapping[str, str]) -> Layout | None:
             first = next(
                 index
                 for index, cells in enumerate(rows)
-                if index == fitting[0]
-                or (len(cells) >= len(shape) and any(cell[:1].isdigit() for cell in cells))
+                if index == fitting[0] or (len(cells) >= len(shape) and any(cell[:1].isdigit() for cell in cells))
             )
             places = {name: place for place, name in enumerate(shape)}
             return Layout(delimiter, first + 1, len(rows[fitting[0]]), places)
@@ -133,9 +129,7 @@ def _match(cells: Sequence[str], columns: Columns) -> tuple[dict[str, int], dict
     units: dict[str, str] = {}
     for name, synonyms in {**columns.required, **columns.optional}.items():
         for key in map(_key, (name, *synonyms)):
-            found = [
-                i for i in range(len(cells)) if key in (bare[i], with_unit[i][0]) and i not in places.values()
-            ]
+            found = [i for i in range(len(cells)) if key in (bare[i], with_unit[i][0]) and i not in places.values()]
             if found:
                 places[name] = min(found, key=lambda i: bare[i] != key)
                 if with_unit[places[name]][0] == key:

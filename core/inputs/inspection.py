@@ -1,7 +1,6 @@
 """What kind of input is this, and what is in it?"""
 
 import importlib
-import importlib.util
 
 from core.errors import InputError, quote
 from core.inputs.files import InputFile
@@ -14,11 +13,7 @@ KINDS = ("drive_stats", "telemetry", "block", "access")
 
 def inspect(source: InputFile) -> Reading:
     """Read `source` as the first kind that recognises one of its first files. Doubts become warnings."""
-    readers = [
-        importlib.import_module(f"core.inputs.{kind}")
-        for kind in KINDS
-        if importlib.util.find_spec(f"core.inputs.{kind}")
-    ]
+    readers = [importlib.import_module(f"core.inputs.{kind}") for kind in KINDS]
     for path in source.files[:5]:
         for reader in readers:
             if reader.recognises(path):

@@ -34,9 +34,7 @@ def to_numbers(cells: pa.ChunkedArray, whole: bool, comma_is_decimal: Callable[[
     if whole:
         return Numbers(values, flags(plain.is_null()), none, none)
     infinite = np.isinf(values)
-    return Numbers(
-        np.where(infinite, np.nan, values) if infinite.any() else values, np.isnan(values), infinite, none
-    )
+    return Numbers(np.where(infinite, np.nan, values) if infinite.any() else values, np.isnan(values), infinite, none)
 
 
 def flags(column: pa.ChunkedArray) -> Flags:

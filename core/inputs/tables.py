@@ -26,9 +26,7 @@ from core.units import factor
 class Table:
     """Make one with `read_table` or `match_lines`. `lines` has each row's line number."""
 
-    def __init__(
-        self, path: Path, reading: Reading, cells: pa.Table, lines: Array, layout: Layout | None
-    ) -> None:
+    def __init__(self, path: Path, reading: Reading, cells: pa.Table, lines: Array, layout: Layout | None) -> None:
         self.path, self.reading, self.lines = path, reading, lines
         self.units: Mapping[str, str] = layout.units if layout else {}
         self._cells = dict(zip(cells.column_names, cells.columns, strict=True))
@@ -101,9 +99,7 @@ class Table:
         cells = self._cells[name]
         if not (pa.types.is_string(cells.type) or pa.types.is_large_string(cells.type)):
             return bool(pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type))
-        dated = flags(
-            pc.match_substring_regex(cells[:200], r"\d[-/]\w+[-/]\d|\d\.\d\d?\.\d|\d:\d|[A-Za-z]{3}.*\d{4}")
-        )
+        dated = flags(pc.match_substring_regex(cells[:200], r"\d[-/]\w+[-/]\d|\d\.\d\d?\.\d|\d:\d|[A-Za-z]{3}.*\d{4}"))
         return bool(2 * dated.sum() > len(dated))
 
     def _scale(self, name: str, unit: str, assumed: str) -> float:
@@ -146,12 +142,10 @@ def read_table(path: Path, layout: Layout, reading: Reading) -> Table:
             stored = pq.ParquetFile(path).read([layout.header[place] for place in layout.places.values()])
         except (OSError, ValueError) as error:
             raise InputError(f"cannot read {path}, which is damaged or cut short: {error}") from None
-        cells = pa.table(
-            {name: _plain(stored[layout.header[place]]) for name, place in layout.places.items()}
-        )
+        cells = pa.table({name: _plain(stored[layout.header[place]]) for name, place in layout.places.items()})
         return Table(path, reading, cells, np.arange(1, len(cells) + 1), layout)
     parts = [
-        _parse(block, first, layout, path, reading) for first, block in _numbered(path, layout.first_line)
+        _parse(block, first, layout, path, reading) for first, block in _numbered(path, layout.first_line, reading)
     ]
     return _joined(path, reading, parts, list(layout.places), layout)
 
@@ -159,7 +153,7 @@ def read_table(path: Path, layout: Layout, reading: Reading) -> Table:
 def match_lines(path: Path, pattern: str, reading: Reading, ignore: str = "") -> Table:
     """A column for each named group of an RE2 `pattern`. Other lines are broken, unless blank or to `ignore`."""
     parts = []
-    for first, block in _numbered(path, 1):
+    for first, block in _numbered(path, 1, reading):
         lines = pc.split_pattern(pa.array([block[:-1]], pa.string()), "\n").flatten()
         groups = pc.extract_regex(lines, pattern)
         matched = flags(groups.is_valid())
@@ -173,9 +167,7 @@ def match_lines(path: Path, pattern: str, reading: Reading, ignore: str = "") ->
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_duration(column.type):
-        return pc.divide(
-            pc.cast(pc.cast(column, pa.duration("ns")), pa.int64()).cast(pa.float64(), safe=False), 1e9
-        )
+        return pc.divide(pc.cast(pc.cast(column, pa.duration("ns")), pa.int64()).cast(pa.float64(), safe=False), 1e9)
     if pa.types.is_timestamp(column.type):
         return pc.cast(column, pa.timestamp("us", column.type.tz), safe=False)
     return pc.cast(column, column.type.value_type) if pa.types.is_dictionary(column.type) else column
@@ -190,10 +182,10 @@ def _joined(
     return Table(path, reading, cells, np.concatenate([lines for _, lines in parts]), layout)
 
 
-def _numbered(path: Path, start: int) -> Iterator[tuple[int, bytes]]:
+def _numbered(path: Path, start: int, reading: Reading) -> Iterator[tuple[int, bytes]]:
     """Blocks of the text from line `start` on, each with the number of its first line."""
     line = 1
-    for block in blocks(path):
+    for block in blocks(path, reading.warn):
         while line < start and block:
             block, line = block.partition(b"\n")[2], line + 1
         if block:
@@ -212,10 +204,8 @@ def _parse(block: bytes, first: int, layout: Layout, path: Path, reading: Readin
         block = block.replace(delimiter.encode() + b' "', delimiter.encode() + b'"')
     count = block.count(b"\n")
     cells, ragged = _csv(block, layout)
-    if len(cells) + len(ragged) != count:  # a stray quote has swallowed lines
-        block = b"\n".join(
-            line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in block.split(b"\n")
-        )
+    if len(cells) + len(ragged) != count:
+        block = _one_row_a_line(block, delimiter)
         cells, ragged = _csv(block, layout)
         if len(cells) + len(ragged) != count:
             raise InputError(f"{path}: a quotation mark is never closed, on or after line {first:,}.")
@@ -225,11 +215,9 @@ def _parse(block: bytes, first: int, layout: Layout, path: Path, reading: Readin
     for number, line in ragged.items():
         row = split(line, delimiter)
         # Spare empty cells do no harm, and nor does a cut behind the last column that is needed.
-        if max(layout.places.values()) + (len(row) < layout.width) < len(row) and not any(
-            row[layout.width :]
-        ):
+        if max(layout.places.values()) + (len(row) < layout.width) < len(row) and not any(row[layout.width :]):
             mended[first + number - 1] = {name: row[place] for name, place in layout.places.items()}
-        elif any(row) and not line.lstrip().startswith("#"):
+        elif any(row) and not line.lstrip().startswith(("#", "```")):
             reading.skip(f"without {layout.width} cells", 1, path, first + number - 1)
     if mended:
         lines = np.concatenate([lines, list(mended)])
@@ -247,6 +235,14 @@ def _parse(block: bytes, first: int, layout: Layout, path: Path, reading: Readin
     return (cells, lines) if keep.all() else (cells.filter(keep), lines[keep])
 
 
+def _one_row_a_line(block: bytes, delimiter: str) -> bytes:
+    """Join a quoted cell's few lines, keeping the line numbers; and drop stray quotes, which swallow lines."""
+    edge = re.escape(delimiter.encode())
+    cell = rb'(?m)(?:^|(?<=%b))"(?:[^"\n]|"")*(?:\n(?:[^"\n]|"")*){1,8}"(?=%b|$).*' % (edge, edge)
+    block = re.sub(cell, lambda match: match[0].replace(b"\n", b" ") + b"\n" * match[0].count(b"\n"), block)
+    return b"\n".join(line.replace(b'"', b"") if line.count(b'"') % 2 else line for line in block.split(b"\n"))
+
+
 def _csv(block: bytes, layout: Layout) -> tuple[pa.Table, dict[int, str]]:
     """The rows that have the layout's width, and the text of the others by their number in the block."""
     ragged = {}
@@ -261,11 +257,7 @@ def _csv(block: bytes, layout: Layout) -> tuple[pa.Table, dict[int, str]]:
         pacsv.ReadOptions(
             use_threads=False, block_size=len(block) + 1, column_names=[str(i) for i in range(layout.width)]
         ),
-        pacsv.ParseOptions(
-            delimiter=layout.delimiter, ignore_empty_lines=False, invalid_row_handler=set_aside
-        ),
-        pacsv.ConvertOptions(
-            include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()), check_utf8=False
-        ),
+        pacsv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False, invalid_row_handler=set_aside),
+        pacsv.ConvertOptions(include_columns=wanted, column_types=dict.fromkeys(wanted, pa.string()), check_utf8=False),
     )
     return cells.rename_columns(list(layout.places)), ragged

@@ -4,8 +4,9 @@ import bz2
 import codecs
 import gzip
 import lzma
+import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -35,19 +36,19 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("windows_1252", _as_windows_1252)
 
 
-def blocks(path: Path, size: int = BLOCK_BYTES) -> Iterator[bytes]:
+def blocks(path: Path, warn: Callable[[str], None] | None = None, size: int = BLOCK_BYTES) -> Iterator[bytes]:
     """The text in pieces of about `size` bytes, each of whole lines. Bytes that are no UTF-8 are Windows-1252."""
     rest = b""
-    for piece in _decoded(path, size):
+    for piece in _decoded(path, size, warn):
         rest += piece
         if len(rest) > 8 * BLOCK_BYTES:
             raise InputError(f"{path} has a line of over {8 * BLOCK_BYTES >> 20} MiB: it is no table or log.")
         end = max(rest.rfind(b"\n"), rest.rfind(b"\r", 0, -1)) + 1  # a last \r may be half of \r\n
         if end:
-            yield _unix_lines(rest[:end])
+            yield _tidy(rest[:end])
             rest = rest[end:]
     if rest := rest.rstrip(b"\x1a"):  # the end-of-file mark of DOS
-        yield _unix_lines(rest).removesuffix(b"\n") + b"\n"
+        yield _tidy(rest).removesuffix(b"\n") + b"\n"
 
 
 def read_text(path: Path, most_bytes: int) -> str:
@@ -64,7 +65,7 @@ def head(path: Path) -> list[str]:
     """The first lines, some 64 KiB of them, to tell a format by. A Parquet file has none."""
     if is_parquet(path):
         return []
-    with closing(iter(blocks(path, _HEAD_BYTES))) as pieces:  # type: ignore[type-var]
+    with closing(iter(blocks(path, size=_HEAD_BYTES))) as pieces:  # type: ignore[type-var]
         return next(pieces, b"").decode().split("\n")[:-1]
 
 
@@ -72,10 +73,13 @@ def is_parquet(path: Path) -> bool:
     return _magic(path).startswith(b"PAR1")
 
 
-def _unix_lines(block: bytes) -> bytes:
-    if b"\r" not in block:
-        return block
-    return block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+def _tidy(block: bytes) -> bytes:
+    """Without the padding of fixed-width exports and a terminal's colours, and with one kind of line end."""
+    if b"\0" in block or b"\x1b" in block:
+        block = re.sub(rb"\0+|\x1b\[[\d;]*[mK]", b"", block)
+    if b"\r" in block:
+        block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return block
 
 
 def _magic(path: Path) -> bytes:
@@ -101,22 +105,29 @@ def _open(path: Path) -> Any:
     return path.open("rb")
 
 
-def _decoded(path: Path, size: int) -> Iterator[bytes]:
+def _decoded(path: Path, size: int, warn: Callable[[str], None] | None) -> Iterator[bytes]:
     try:
         with _open(path) as handle:
             piece = handle.read(size)
             encoding = _encoding(piece, path)
-            decoder = codecs.getincrementaldecoder(encoding)(
-                "windows_1252" if encoding == "utf-8" else "replace"
-            )
+            decoder = codecs.getincrementaldecoder(encoding)("windows_1252" if encoding == "utf-8" else "replace")
             while piece:
                 plain = encoding == "utf-8" and piece.isascii() and not decoder.getstate()[0]
-                # A byte-order mark can stand anywhere in files that were joined.
-                yield piece if plain else decoder.decode(piece).replace("\ufeff", "").encode()
+                text = piece if plain else decoder.decode(piece).replace("\ufeff", "").encode()  # joined files
+                if warn and not plain and encoding == "utf-8" and _has_foreign_words(piece):
+                    warn(
+                        f"{path.name} is not UTF-8, and is read as Windows-1252. If names look wrong, save it as UTF-8."
+                    )
+                yield text
                 piece = handle.read(size)
             yield decoder.decode(b"", final=True).encode()
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         raise InputError(f"cannot read {path}, which is damaged or cut short: {error}") from None
+
+
+def _has_foreign_words(piece: bytes) -> bool:
+    """Western text has accents here and there. Other code pages have runs of bytes that are no UTF-8."""
+    return bool(re.search("[\udc80-\udcff]{2}[^ ,;\n]?[\udc80-\udcff]", piece[4:-4].decode(errors="surrogateescape")))
 
 
 def _encoding(start: bytes, path: Path) -> str:

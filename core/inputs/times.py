@@ -46,9 +46,7 @@ def guess_unit(values: Floats, name: str, doubt: Callable[[str], None]) -> str:
             "Unix time. Set time_unit=s, ms, us or ns."
         )
     if 32_000 < values.min() <= values.max() < 55_000:
-        doubt(
-            f"{name} may be in seconds, or hold a spreadsheet's dates, which count days. Set time_unit=s or d."
-        )
+        doubt(f"{name} may be in seconds, or hold a spreadsheet's dates, which count days. Set time_unit=s or d.")
     return epoch_unit(typical) or "s"
 
 
@@ -63,9 +61,7 @@ def dates_to_seconds(cells: pa.ChunkedArray, date_order: str, doubt: Callable[[s
         except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
             continue
     distinct, codes = encode(pc.cast(cells, pa.string()))
-    spelled = pc.replace_substring_regex(
-        pc.utf8_lower(pc.utf8_trim_whitespace(distinct)), "[\u00a0\u202f]", " "
-    )
+    spelled = pc.replace_substring_regex(pc.utf8_lower(pc.utf8_trim_whitespace(distinct)), "[\u00a0\u202f]", " ")
     parts = pc.extract_regex(spelled, _STAMP)
 
     def part(name: str) -> pa.Array:
@@ -100,10 +96,7 @@ def _days(dates: list[str], date_order: str, doubt: Callable[[str], None]) -> Fl
     lost = np.isnan(day_first).sum() - np.isnan(month_first).sum()
     differing = np.flatnonzero(np.abs(day_first - month_first) > 0)
     if not lost and len(differing):
-        doubt(
-            f"the date {dates[differing[0]]} may be day first or month first. "
-            "Set date_order=dmy or date_order=mdy."
-        )
+        doubt(f"the date {dates[differing[0]]} may be day first or month first. Set date_order=dmy or date_order=mdy.")
     return day_first if lost < 0 else month_first
 
 

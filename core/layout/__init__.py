@@ -4,3 +4,7 @@
 when. `workload` holds the requests that get past the `cache`, `layouts` puts data on disks, and `loss` scores
 it.
 """
+
+from core.layout.cache import lru_hits
+
+__all__ = ["lru_hits"]

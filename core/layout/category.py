@@ -25,7 +25,5 @@ def category_groups(log: AccessLog) -> Groups:
     """Names need no training. An object is likeliest in the project that asks for it most."""
     require_projects(log, "grouping", "coaccess")
     named, count = log.projects != NO_PROJECT, len(log.project_names)
-    pairs, requests = np.unique(
-        log.objects[named] * np.int64(count) + log.projects[named], return_counts=True
-    )
+    pairs, requests = np.unique(log.objects[named] * np.int64(count) + log.projects[named], return_counts=True)
     return Groups.of((pairs // count).astype(np.int32), pairs % count, requests, len(log.names))

@@ -41,9 +41,7 @@ _Graph = tuple[Ints, Array, Array, Array, Array]
 
 
 @kernel
-def _neighbourhoods(
-    seconds: Floats, objects: Array, count: int, window: float
-) -> tuple[Array, Array, Floats]:
+def _neighbourhoods(seconds: Floats, objects: Array, count: int, window: float) -> tuple[Array, Array, Floats]:
     """How many accesses before and after each are its neighbours, and each object's links."""
     before, after = np.zeros(len(objects), np.int8), np.zeros(len(objects), np.int8)
     degrees = np.zeros(count)
@@ -77,9 +75,7 @@ def _count_links(graph: _Graph, number: int, labels: Array, links: Array, met: A
 
 
 @kernel
-def _propagate(
-    graph: _Graph, turns: Ints, degrees: Floats, labels: Array, volumes: Floats, discount: float
-) -> int:
+def _propagate(graph: _Graph, turns: Ints, degrees: Floats, labels: Array, volumes: Floats, discount: float) -> int:
     """One round; returns how many objects moved."""
     links, met = np.zeros(len(labels), np.int32), np.empty(len(labels), np.int32)
     total, moved = degrees.sum(), 0

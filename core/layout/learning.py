@@ -26,9 +26,7 @@ class Epoch(NamedTuple):
 def training_accesses(log: AccessLog, train_fraction: float) -> int:
     count = min(round(train_fraction * len(log)), len(log) - 1)
     if log.seconds[count] == log.seconds[-1]:
-        raise Invalid(
-            "the accesses left to score all have one time. Lower train_fraction, or use a longer log."
-        )
+        raise Invalid("the accesses left to score all have one time. Lower train_fraction, or use a longer log.")
     return count
 
 
@@ -40,9 +38,7 @@ def learn(log: AccessLog, learner: Learner, training: int, window: float, drop: 
     training. Groups last for at least half the length of the training.
     """
     if training < 2:
-        raise Invalid(
-            "there are no accesses to learn groups from. Raise train_fraction, or use grouping=category."
-        )
+        raise Invalid("there are no accesses to learn groups from. Raise train_fraction, or use grouping=category.")
 
     def learnt_at(end: int) -> Epoch:
         taught = slice(end - training, end)

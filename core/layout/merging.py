@@ -86,9 +86,7 @@ def _extended(store: Array, used: int, values: Array) -> Array:
 
 
 @kernel
-def _confront(
-    objects: Array, new_prints: Array, chains: tuple[Ints, Ints, Ints], prints: Array, alive: Flags
-) -> Flags:
+def _confront(objects: Array, new_prints: Array, chains: tuple[Ints, Ints, Ints], prints: Array, alive: Flags) -> Flags:
     """Which of these objects were in an old group. Those groups end, unless they are among the new."""
     heads, links, owners = chains
     known = np.zeros(len(objects), np.bool_)

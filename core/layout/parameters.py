@@ -4,21 +4,13 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, TypedDict
 
 from core.fields import About
-from core.inputs.access import TraceFormat
-from core.inputs.files import InputFile
-from core.inputs.times import DateOrder, TimeUnit
+from core.inputs.access import LogParameters
 from core.streams import Seed
 
 
 @dataclass(frozen=True)
-class Parameters:
-    trace: Annotated[InputFile | None, About("An access log; none for the synthetic archive.")]
-    trace_format: TraceFormat
-    time_unit: TimeUnit
-    date_order: DateOrder
-    object_size: Annotated[
-        float | None, About("Size of every object; none keeps the log's sizes.", "MB", gt=0)
-    ]
+class Parameters(LogParameters):
+    object_size: Annotated[float | None, About("Size of every object; none keeps the log's sizes.", "MB", gt=0)]
     speedup: Annotated[float, About("Time compression: the log is played this many times faster.", gt=0)]
     disks: Annotated[int, About("Disks that share the data.", ge=1, le=10**6)]
     rebuild_rate: Annotated[float, About("Speed at which a failed disk's data comes back.", "MB/s", gt=0)]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from core.inputs.access import AccessLog, read_access_log
+from core.inputs.access import AccessLog, read_given_log
 from core.inputs.files import InputFile
 from core.layout.archive import synthetic_archive
 from core.layout.category import category_groups
@@ -14,10 +14,6 @@ from core.layout.nnp import Settings, nnp_groups
 from core.layout.workload import prepare_workload
 from core.steps import Prepare, Read
 from core.units import SECONDS_PER_YEAR
-
-
-def read(trace: InputFile | None, trace_format: str, time_unit: str, date_order: str) -> AccessLog | None:
-    return None if trace is None else read_access_log(trace, trace_format, time_unit, date_order)
 
 
 def choose_log(
@@ -33,9 +29,7 @@ def choose_log(
     if given is not None:
         return given
     seconds = archive_duration * SECONDS_PER_YEAR
-    return synthetic_archive(
-        archive_accesses, archive_objects, archive_projects, archive_overlap, seconds, seed
-    )
+    return synthetic_archive(archive_accesses, archive_objects, archive_projects, archive_overlap, seconds, seed)
 
 
 def find_groups(
@@ -74,7 +68,7 @@ def _unused_by_grouping(values: Mapping[str, Any]) -> Iterator[str]:
 
 
 STEPS = (
-    Read("given", read),
+    Read("given", read_given_log),
     Prepare("log", choose_log, _unused_by_log),
     Prepare("epochs", find_groups, _unused_by_grouping),
     Prepare("workload", prepare_workload, lambda values: [] if values["cache"] else ["cache_policy"]),

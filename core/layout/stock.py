@@ -52,8 +52,6 @@ def stock_of(
     group_of_copy = np.full(len(of_copy), NO_GROUP, dtype=np.int32)
     group_of_copy[copies[entries]] = stored_with
     starts, order = bucketed(stored_with, len(ranked))
-    requests = np.bincount(
-        stored_with, np.bincount(training, minlength=len(sizes))[objects[entries]], len(ranked)
-    )
+    requests = np.bincount(stored_with, np.bincount(training, minlength=len(sizes))[objects[entries]], len(ranked))
     busiest = np.lexsort((-space[ranked], -requests))
     return Stock(of_copy, group_of_copy, sizes[of_copy], starts, copies[entries][order], busiest), copies

@@ -33,9 +33,7 @@ def run(p: Parameters, workload: Workload) -> Outcome:
     shuffled = stream(p.seed, "random layout").permutation(len(workload.sizes))
     placed = place(workload, p.layout, p.disks, shuffled)
     loss = score(p, workload, placed)
-    baseline = (
-        loss if p.layout == "random" else score(p, workload, place(workload, "random", p.disks, shuffled))
-    )
+    baseline = loss if p.layout == "random" else score(p, workload, place(workload, "random", p.disks, shuffled))
 
     years = workload.requests.span / p.speedup / SECONDS_PER_YEAR
     yearly_hours = p.afr * p.disks / p.speedup / 3600  # for each of the log's seconds that one failure costs
@@ -68,9 +66,7 @@ def place(workload: Workload, layout: str, disks: int, shuffled: Ints) -> Placed
     if layout in ("random", "temporal"):
         order = shuffled if layout == "random" else workload.first_requested
         copies = layouts.in_turn(order, workload.sizes, disks)
-        return Placed(
-            copies, gathered(copies, workload.objects), np.bincount(copies, workload.sizes, disks), 0.0
-        )
+        return Placed(copies, gathered(copies, workload.objects), np.bincount(copies, workload.sizes, disks), 0.0)
     arrange, stocks = layouts.grouped if layout == "grouped" else layouts.packed, workload.stocks
     each = [arrange(stock, shuffled, disks) for stock in stocks]
     loads = [np.bincount(copies, stock.sizes, disks) for copies, stock in zip(each, stocks, strict=True)]

@@ -24,9 +24,7 @@ _AXES = {
 
 
 def findings(results: Results) -> Iterator[Finding]:
-    designs = results.designs(
-        "layout", "grouping", "scored_by", "time_saved", "project_hours_lost", "load_imbalance"
-    )
+    designs = results.designs("layout", "grouping", "scored_by", "time_saved", "project_hours_lost", "load_imbalance")
     others = designs[designs["layout"] != "random"].dropna(subset="time_saved")
     note = _caveats(results, designs)
     if others.empty:
@@ -36,9 +34,7 @@ def findings(results: Results) -> Iterator[Finding]:
 
     chosen = [name for name in results.varied if name not in (*CONDITIONS, "layout", "grouping")]
     if (others["scored_by"] == "category").all():  # then the grouping means nothing to `temporal`
-        others = others.assign(
-            grouping=others["grouping"].astype(str).mask(others["layout"] == "temporal", "any")
-        )
+        others = others.assign(grouping=others["grouping"].astype(str).mask(others["layout"] == "temporal", "any"))
     keys = ["layout", "grouping", *chosen][:_MOST_KEYS]
     by_design = others.assign(percent=100 * others["time_saved"]).groupby(keys, dropna=False, observed=True)
     rows = by_design.agg(
@@ -65,9 +61,7 @@ def plots(results: Results) -> Iterator[Plot | None]:
     others = _WithoutRandom(results)
     for x, words in _AXES.items():
         if x == "disks" or "disks" not in results.varied:
-            yield curves(
-                results, f"Project time lost, by {words}", x, "project_hours_lost", ["layout", "rebuild_rate"]
-            )
+            yield curves(results, f"Project time lost, by {words}", x, "project_hours_lost", ["layout", "rebuild_rate"])
         yield curves(others, f"Time saved beside random, by {words}", x, "time_saved", ["grouping"])
     yield curves(results, "Project time lost, by layout", "layout", "project_hours_lost", ["grouping"])
     if "layout" not in results.varied:

@@ -73,11 +73,7 @@ def prepare_workload(
     copy_parts, group_parts, earlier_groups = [], [], 0
     for epoch in epochs:
         stock, serving = stock_of(epoch.groups, sizes, log.objects[epoch.taught], min_group_size, replicate)
-        entries = (
-            _named_entries(log, epoch)
-            if grouping == "category"
-            else _used_entries(log, epoch, coaccess_window)
-        )
+        entries = _named_entries(log, epoch) if grouping == "category" else _used_entries(log, epoch, coaccess_window)
         grouped = entries != NO_GROUP
         copies, groups = log.objects[epoch.span].copy(), np.full(len(entries), NO_PROJECT, dtype=np.int32)
         copies[grouped] = serving[entries[grouped]]

@@ -55,9 +55,7 @@ def _is_rough(group: Group, life: Lifetime) -> bool:
     afr, rebuild = max(life.afr, peak), group.delay + group.restore_time
     backlog = group.members * afr * group.restore_time
     network = (group.members + group.bystanders) * afr * group.work / group.cap
-    if max(
-        backlog, network * group.parity / 2, group.width * afr * rebuild
-    ) > 0.1 or life.mission < 10 * rebuild * (
+    if max(backlog, network * group.parity / 2, group.width * afr * rebuild) > 0.1 or life.mission < 10 * rebuild * (
         group.parity if group.shared or group.cap < group.parity else 1
     ):
         return True
@@ -81,15 +79,11 @@ def _network_slowdowns(group: Group, afr: float) -> list[float]:
     load = group.bystanders * afr * group.work
     if math.isinf(group.cap) or not load:
         return [max(1.0, b / group.cap) for b in range(1, group.parity + 1)]
-    most = min(
-        group.bystanders, int(load + 10 * math.sqrt(load) + (40 + 3 * group.parity) / (1 - load / group.cap))
-    )
+    most = min(group.bystanders, int(load + 10 * math.sqrt(load) + (40 + 3 * group.parity) / (1 - load / group.cap)))
     counts = np.arange(1, most + group.parity + 1)
     log_poisson = np.concatenate([[0], np.cumsum(np.log(load / counts[:most]))])
     log_slowed = np.concatenate([[0], np.cumsum(np.log(np.maximum(1, counts / group.cap)))])
-    totals = [
-        np.logaddexp.reduce(log_poisson + log_slowed[b : b + most + 1]) for b in range(group.parity + 1)
-    ]
+    totals = [np.logaddexp.reduce(log_poisson + log_slowed[b : b + most + 1]) for b in range(group.parity + 1)]
     return list(np.exp(np.diff(totals)).tolist())
 
 

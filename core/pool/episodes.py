@@ -122,9 +122,7 @@ def _chance_of_loss(state: State, ahead: State, group: Group, life: Lifetime, lu
 
 
 @helper_kernel
-def _force_failure(
-    state: State, group: Group, life: Lifetime, span: float, hazard: float, luck: Array
-) -> float:
+def _force_failure(state: State, group: Group, life: Lifetime, span: float, hazard: float, luck: Array) -> float:
     """Fail a drive within `span`, and return the true density of that event over the one that it was drawn from."""
     power = group.parity - state.counts[0].degraded + 1
     share = uniform(luck) if uniform(luck) < _EVEN_SHARE else 1 - math.pow(uniform(luck), 1 / power)

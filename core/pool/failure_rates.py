@@ -29,9 +29,7 @@ def read_field_data(drive_stats: InputFile | None) -> FieldData:
 def drive_figures(p: Parameters, field_data: FieldData) -> DriveFigures:
     if not field_data:
         if p.drive_model is not None:
-            raise Invalid(
-                "drive_model names a model in field data: add drive_stats=PATH. For a preset, use drive=."
-            )
+            raise Invalid("drive_model names a model in field data: add drive_stats=PATH. For a preset, use drive=.")
         return DriveFigures(p.afr, False, p.capacity or p.drive.capacity)
     record = field_data[_model_name(p, field_data)]
     return DriveFigures(record.afr, not record.failures, p.capacity or record.capacity_tb or p.drive.capacity)

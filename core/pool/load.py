@@ -40,9 +40,7 @@ class Load:
 
     @property
     def access_ms(self) -> float:
-        return self.drive.access_ms(
-            self.request_bytes, self.write_fraction * (self.code.m + 1) / self.accesses
-        )
+        return self.drive.access_ms(self.request_bytes, self.write_fraction * (self.code.m + 1) / self.accesses)
 
     @property
     def utilization(self) -> float:
@@ -53,18 +51,14 @@ class Load:
         """The mean over reads and writes, for a utilization below 1."""
         m, turn = self.code.m, self.drive.revolution_ms
         access = _Time(self.access_ms, (_SEEK_SPREAD * self.drive.seek) ** 2 + turn**2 / 12)
-        reads, writes = (
-            self.access_rate / 1000 * share for share in (1 - self.write_fraction, self.write_fraction)
-        )
+        reads, writes = (self.access_rate / 1000 * share for share in (1 - self.write_fraction, self.write_fraction))
         if self.overwrites:
             wait, _ = _waits([(reads + writes * (m + 1), access)], (0, access), 0)
             return wait.mean + access.mean + self.write_fraction * _excess(m + 1, wait, access)
 
         # A strip is read and then rewritten. If nothing has moved the arm in between, the write takes one turn.
         strips = m + 1 if self.scheme == "rmw" else 1
-        parity = _Time(
-            access.mean + turn * (self.scheme == "xor"), access.variance
-        )  # modified by its own drive
+        parity = _Time(access.mean + turn * (self.scheme == "xor"), access.variance)  # modified by its own drive
         fresh = [(reads + writes * strips, access), (writes * (m + 1 - strips), parity)]
         wait = _Time(0, 0)
         for _ in range(_ROUNDS):
@@ -74,9 +68,7 @@ class Load:
             wait, wait_again = _waits(fresh, (writes * strips, rewrite), access.mean)
         queue, service = (wait_again, rewrite) if self.scheme == "rmw" else (wait, parity)
         writing = queue.mean + service.mean + _excess(m + (self.scheme != "xor"), queue, service)
-        return (1 - self.write_fraction) * (wait.mean + access.mean) + self.write_fraction * (
-            reading + writing
-        )
+        return (1 - self.write_fraction) * (wait.mean + access.mean) + self.write_fraction * (reading + writing)
 
 
 @dataclass(frozen=True)

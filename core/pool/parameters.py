@@ -35,9 +35,7 @@ class Parameters:
         float,
         About("Age of the drives at the start; it matters unless weibull_shape is 1.", "y", ge=0, le=100),
     ]
-    wear: Annotated[
-        Literal["none", "mint"], About("mint scales afr by utilization and heat, as study=energy does.")
-    ]
+    wear: Annotated[Literal["none", "mint"], About("mint scales afr by utilization and heat, as study=energy does.")]
     temperature: Annotated[float, About("Of the drives; it matters only with wear=mint.", "C", ge=0, le=100)]
     ure_rate: Annotated[float, About("Unrecoverable read errors per bit read.", ge=0, le=1e-6)]
 
@@ -47,9 +45,7 @@ class Parameters:
         About("Whether a clustered group's rebuilds share one rate equally."),
     ]
     detect_delay: Annotated[float, About("From a failure until its rebuild starts.", "h", ge=0)]
-    network_rate: Annotated[
-        float | None, About("Cap on all rebuild traffic: k+1 bytes a byte restored.", "MB/s", gt=0)
-    ]
+    network_rate: Annotated[float | None, About("Cap on all rebuild traffic: k+1 bytes a byte restored.", "MB/s", gt=0)]
 
     access_rate: Annotated[float, About("Small random requests to the pool.", "/s", ge=0)]
     write_fraction: Annotated[float, About("Share of requests that are writes.", "fraction", ge=0, le=1)]
@@ -58,9 +54,7 @@ class Parameters:
 
     fail_slow_rate: Annotated[float, About("Drives that turn slow, per drive-year.", "fraction", ge=0, lt=1)]
     fail_slow_factor: Annotated[float, About("How many times longer a slow drive takes.", ge=1, le=1000)]
-    fail_slow_detection: Annotated[
-        float, About("How long a slow drive stays until somebody finds it.", "d", ge=0)
-    ]
+    fail_slow_detection: Annotated[float, About("How long a slow drive stays until somebody finds it.", "d", ge=0)]
     fail_slow_detector: Annotated[
         Literal["none", "perseus"], About("perseus finds it sooner, if study=failslow's score would.")
     ]
@@ -70,15 +64,11 @@ class Parameters:
     host_power: Annotated[float, About("What it draws without its drives.", "W", ge=0)]
     energy_price: Annotated[float, About("Electricity, cooling included.", "$/kWh", ge=0)]
     service_life: Annotated[float, About("Time over which purchases are written off.", "y", gt=0)]
-    utility: Annotated[
-        str | None, About("An expression over the metrics, disks and access_rate, in $ a year.")
-    ]
+    utility: Annotated[str | None, About("An expression over the metrics, disks and access_rate, in $ a year.")]
 
     mission: Annotated[float, About("The time that p_loss covers.", "y", gt=0, le=1000)]
     method: Annotated[Literal["analytic", "simulate"], About("Closed form, or rare-event simulation.")]
-    relative_error: Annotated[
-        float, About("Standard error of p_loss to simulate down to.", "fraction", gt=0, lt=1)
-    ]
+    relative_error: Annotated[float, About("Standard error of p_loss to simulate down to.", "fraction", gt=0, lt=1)]
     max_failures: Annotated[int, About("Stop simulating after about this many drive failures.", ge=1000)]
     seed: Seed
 
@@ -89,13 +79,9 @@ class Metrics(TypedDict):
     p_loss_is_rough: Annotated[
         bool, About("The closed form may be off by over a tenth here, or the simulation met max_failures.")
     ]
-    nines: Annotated[
-        float, About("Durability over a year, if drives fail independently. Shared causes come on top.")
-    ]
+    nines: Annotated[float, About("Durability over a year, if drives fail independently. Shared causes come on top.")]
     afr_used: Annotated[float, About("The failure rate after field data and wear.", "fraction")]
-    afr_is_upper_bound: Annotated[
-        bool, About("The field data has no failure, so its 95% upper bound was used.")
-    ]
+    afr_is_upper_bound: Annotated[bool, About("The field data has no failure, so its 95% upper bound was used.")]
     extrapolated: Annotated[bool, About("wear=mint was used outside the range of its curves.")]
     rebuild_hours: Annotated[float, About("From a lone failure until the pool is whole.", "h")]
     rebuild_traffic_mb_s: Annotated[float, About("What that rebuild reads and writes in all.", "MB/s")]

@@ -48,9 +48,7 @@ def _advance_clustered(state: State, group: Group, life: Lifetime, span: float) 
             if rest <= step:
                 step, ending = rest, job
         for job in range(active):
-            state.left[job] = max(
-                state.left[job] - step * (own_speed if state.own[job] else other_speed), 0.0
-            )
+            state.left[job] = max(state.left[job] - step * (own_speed if state.own[job] else other_speed), 0.0)
         if mine and counts.degraded == group.parity:
             errors += group.read_errors * step * own_speed / group.work
         at_event = ending < 0 and event - counts.now <= span - passed
@@ -73,7 +71,7 @@ def _advance_clustered(state: State, group: Group, life: Lifetime, span: float) 
 
 @helper_kernel
 def _advance_declustered(state: State, group: Group, life: Lifetime, span: float) -> tuple[float, float]:
-    """Stripes are a fluid. The most degraded that are known of go first; undetected failures still count against them."""
+    """Stripes are a fluid. Those known to be most degraded go first; undetected failures still count against them."""
     counts = state.counts[0]
     passed = errors = 0.0
     while counts.degraded:

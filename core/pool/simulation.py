@@ -16,9 +16,7 @@ _COMMON = 0.05  # a degradation that this share of visits to the one below leads
 _MARGIN = 1.5
 
 
-def risk(
-    group: Group, life: Lifetime, random: np.random.Generator, relative_error: float, max_failures: int
-) -> Risk:
+def risk(group: Group, life: Lifetime, random: np.random.Generator, relative_error: float, max_failures: int) -> Risk:
     """Pilot runs choose the estimator and the number of missions, and are then discarded.
 
     So the result does not depend on a decision to stop, except where the pilot was too hopeful and more are added.
@@ -42,9 +40,7 @@ def risk(
         entry += 1
     pilot = sample(_PILOT_FAILURES * any_failure / expected, entry)
     each = pilot.reached.sum() / len(pilot.lost)
-    counting = bool(
-        pilot.lost.mean() > 0.1 and pilot.lost.var() < pilot.weighted.var()
-    )  # where losses are common
+    counting = bool(pilot.lost.mean() > 0.1 and pilot.lost.var() < pilot.weighted.var())  # where losses are common
     error = _mean_and_relative_error(pilot.lost if counting else pilot.weighted)[1]
     wanted = max(_MARGIN * len(pilot.lost) * (error / relative_error) ** 2, _FEWEST_FAILURES / each)
 

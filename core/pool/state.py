@@ -107,11 +107,7 @@ def span_of_hazard(life: Lifetime, age: float, hazard: float) -> float:
 def cohort(state: State, life: Lifetime, number: int) -> tuple[int, float]:
     """Its size and age."""
     counts = state.counts[0]
-    return (
-        (counts.originals, life.age + counts.now)
-        if number == 0
-        else (1, counts.now - state.births[number - 1])
-    )
+    return (counts.originals, life.age + counts.now) if number == 0 else (1, counts.now - state.births[number - 1])
 
 
 @helper_kernel

@@ -58,8 +58,7 @@ def run(p: Parameters, field_data: FieldData, formula: str | None) -> Metrics:
         "afr_used": afr,
         "afr_is_upper_bound": is_upper_bound,
         "extrapolated": extrapolated,
-        "rebuild_hours": sum(share * (group.delay + group.restore_time) for share, group in cases)
-        * HOURS_PER_YEAR,
+        "rebuild_hours": sum(share * (group.delay + group.restore_time) for share, group in cases) * HOURS_PER_YEAR,
         "rebuild_traffic_mb_s": rebuild_traffic(p, healthy, capacity),
         "usable_tb": usable,
         "spare_disks": p.disks - active,

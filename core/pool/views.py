@@ -64,6 +64,8 @@ def findings(results: Results) -> Iterator[Finding]:
         if rows["utility_per_year"].notna().any():
             yield _most_valuable(rows, results.varied)
         yield _cheapest(rows, results.varied)
+        if "disks" in results.varied and len(rows) > _FEW_DESIGNS:
+            yield from _by_size(rows, results.varied)
     if rough := int(results.trials("p_loss_is_rough")["p_loss_is_rough"].sum()):
         advice = "Use method=simulate for these, or raise max_failures. To list them: --where p_loss_is_rough"
         yield Finding(f"p_loss is only rough in {rough:,} of {results.count:,} trials.", None, advice)
@@ -71,9 +73,7 @@ def findings(results: Results) -> Iterator[Finding]:
 
 def plots(results: Results) -> Iterator[Plot | None]:
     by = ["code"] if "code" in results.varied else ["placement"]
-    for name in [name for name in ("drive_model", *_AXES, *_MORE_AXES) if name in results.varied][:4] or [
-        "code"
-    ]:
+    for name in [name for name in ("drive_model", *_AXES, *_MORE_AXES) if name in results.varied][:4] or ["code"]:
         yield curves(results, f"Durability by {name}", name, "nines", by)
     yield curves(results, "Cost by disks", "disks", COST, by)
     load_by = ["small_write"] if "small_write" in results.varied else by
@@ -101,13 +101,9 @@ def _cheapest(rows: pd.DataFrame, varied: tuple[str, ...]) -> Finding:
     if len(table) < len(tables) * len(TARGET_NINES):
         notes.append("A target that is not listed is reached by no design.")
     if (traffic := table["rebuild_traffic_mb_s"].max()) > _ORDINARY_NETWORK:
-        notes.append(
-            f"These rebuilds move up to {traffic / 1000:.1f} GB/s: set network_rate if yours cannot."
-        )
+        notes.append(f"These rebuilds move up to {traffic / 1000:.1f} GB/s: set network_rate if yours cannot.")
     shown = [*(() if scope else conditions), "target", *designs, *HEADLINE[:5]]
-    return Finding(
-        f"The cheapest designs that reach 9, 11 and 13 nines{scope}", table[shown], "\n".join(notes)
-    )
+    return Finding(f"The cheapest designs that reach 9, 11 and 13 nines{scope}", table[shown], "\n".join(notes))
 
 
 def _cheapest_with(rows: pd.DataFrame, nines: int) -> pd.DataFrame:
@@ -116,6 +112,21 @@ def _cheapest_with(rows: pd.DataFrame, nines: int) -> pd.DataFrame:
     cheapest = enough[~(enough[COST] > enough[COST].min() * (1 + 1e-9))]
     order = {**({"rebuild_rate": True} if "rebuild_rate" in rows else {}), "nines": False}
     return cheapest.sort_values(list(order), ascending=list(order.values())).head(1).assign(target=nines)
+
+
+def _by_size(rows: pd.DataFrame, varied: tuple[str, ...]) -> Iterator[Finding]:
+    """The largest pool is nearly always the cheapest a TB, but the size is seldom free to choose."""
+    import pandas as pd
+
+    conditions, target = [name for name in varied if name in CONDITIONS], TARGET_NINES[1]
+    last = _by_condition(rows, varied)[0][-1]
+    sizes = last["disks"].unique()
+    chosen = sorted({*sizes[:: -(-len(sizes) // _FEW_DESIGNS)], sizes[-1]})
+    table = pd.concat([_cheapest_with(last[last["disks"] == size], target) for size in chosen])
+    designs = [name for name in varied if name not in CONDITIONS]
+    if len(table) > 1 and len(designs) > 1:
+        scope = _scope(last, conditions) if conditions else ""
+        yield Finding(f"For each size, the cheapest with {target} nines{scope}", table[[*designs, *HEADLINE[:5]]])
 
 
 def _most_valuable(rows: pd.DataFrame, varied: tuple[str, ...]) -> Finding:
@@ -136,18 +147,14 @@ def _by_model(rows: pd.DataFrame, varied: tuple[str, ...]) -> Finding:
     table = models.agg(afr_used=("afr_used", "mean"), afr_is_upper_bound=("afr_is_upper_bound", "first"))
     if set(varied) == {"drive_model", "code"} and rows["code"].nunique() <= 6:
         table = table.join(
-            rows.pivot(index="drive_model", columns="code", values="nines")[rows["code"].unique()].add_prefix(
-                "nines "
-            )
+            rows.pivot(index="drive_model", columns="code", values="nines")[rows["code"].unique()].add_prefix("nines ")
         )
     elif len(varied) > 1:
         table = table.join(models.agg(least_nines=("nines", "min"), most_nines=("nines", "max")))
     else:
         table = table.join(models[["nines", "usable_tb"]].first())
     note = "Where a model has no failure on record, its 95% upper bound is used. Prices are the preset's, per TB."
-    return Finding(
-        f"{len(table)} drive models, by failure rate", table.sort_values("afr_used").reset_index(), note
-    )
+    return Finding(f"{len(table)} drive models, by failure rate", table.sort_values("afr_used").reset_index(), note)
 
 
 def _by_condition(rows: pd.DataFrame, varied: tuple[str, ...]) -> tuple[list[pd.DataFrame], str]:

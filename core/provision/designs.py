@@ -42,9 +42,7 @@ def read_design(text: str, system: System) -> Design:
     """
     words, count = text.split(), len(system.datasets)
     if len(words) not in (1, count):
-        raise Invalid(
-            f"fixed_design has {len(words)} parts for {count} datasets. Give one for all, or one each."
-        )
+        raise Invalid(f"fixed_design has {len(words)} parts for {count} datasets. Give one for all, or one each.")
     parts = [_read_part(word) for word in words] * (count // len(words))
     labels = system.labels("node")
     design = np.zeros((count, NODES + len(labels)), np.int16)

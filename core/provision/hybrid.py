@@ -108,11 +108,7 @@ def _survivors(designs: Designs, scores: Scores, entry: Ints, size: int) -> tupl
     queues: dict[int, list[int]] = {}
     for at, niche in zip(order.tolist(), niches(designs, entry)[order].tolist(), strict=True):
         queues.setdefault(niche, []).append(at)
-    turns = [
-        (place + turn, place, at)
-        for place, queue in enumerate(queues.values())
-        for turn, at in enumerate(queue)
-    ]
+    turns = [(place + turn, place, at) for place, queue in enumerate(queues.values()) for turn, at in enumerate(queue)]
     kept = [at for _, _, at in sorted(turns)[:size]]
     return designs[kept], Scores(*(column[kept] for column in scores))
 

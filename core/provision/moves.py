@@ -102,9 +102,7 @@ def _nearby(draft: _Draft, m: int, n: int, width: int) -> tuple[int, int, int]:
 
 
 @bare_kernel
-def _place(
-    draft: _Draft, row: Design, m: int, n: int, wanted: int, kept: int, policy: int, like: int
-) -> None:
+def _place(draft: _Draft, row: Design, m: int, n: int, wanted: int, kept: int, policy: int, like: int) -> None:
     """Give a dataset `wanted` nodes, up to `kept` of them its present ones. `like` names an entry's node."""
     width, load = _width(row), draft.load
     row[M], row[N] = m, n

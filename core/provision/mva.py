@@ -67,9 +67,7 @@ def solve(network: Network, throughput: Floats) -> None:
         if length == longest:
             longest *= 2
         for k in range(len(start)):
-            leap = start[k] + length * (
-                2 * (once[k] - start[k]) + length * (twice[k] - 2 * once[k] + start[k])
-            )
+            leap = start[k] + length * (2 * (once[k] - start[k]) + length * (twice[k] - 2 * once[k] + start[k]))
             once[k] = min(max(leap, twice[k] / 2), twice[k] * 2)
         _iterate(network, once, start)
     for c in range(classes):

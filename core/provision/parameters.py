@@ -26,18 +26,12 @@ class Parameters:
     ]
     datasets: Annotated[
         int | None,
-        About(
-            "Datasets, each with a workload and a client; null: the scenario's.", ge=1, le=MOST_OF_A_COMPONENT
-        ),
+        About("Datasets, each with a workload and a client; null: the scenario's.", ge=1, le=MOST_OF_A_COMPONENT),
     ]
     node_cost: Annotated[float | None, About("Price of every node; null: the scenario's.", "$", ge=0)]
-    disk_latency: Annotated[
-        float | None, About("Positioning time of every disk; null: the scenario's.", "ms", ge=0)
-    ]
+    disk_latency: Annotated[float | None, About("Positioning time of every disk; null: the scenario's.", "ms", ge=0)]
     revenue_per_io: Annotated[float | None, About("Sets the scenario's constant of this name.", "$", ge=0)]
-    budget: Annotated[
-        float | None, About("The most that the nodes used may cost; null: the scenario's.", "$", ge=0)
-    ]
+    budget: Annotated[float | None, About("The most that the nodes used may cost; null: the scenario's.", "$", ge=0)]
     solver: Annotated[
         Literal["hybrid", "genetic", "exhaustive", "fixed"],
         About("Ours, the paper's, every design in turn, or only `fixed_design`."),

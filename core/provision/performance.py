@@ -17,9 +17,7 @@ from core.provision.system import System
 def compute(system: System, designs: Designs) -> tuple[Array, ...]:
     """The metrics of `metrics.PERFORMANCE`, in their order. Inside, time is in ms and size in kB."""
     workloads, targets, nodes = system.workloads, system.of_workload, 2 * len(system.nodes)
-    per_ms, busy = _performance(
-        designs, workloads, targets["dataset"], targets["client"], system.clients, system.nodes
-    )
+    per_ms, busy = _performance(designs, workloads, targets["dataset"], targets["client"], system.clients, system.nodes)
     latency = workloads["concurrency"] / per_ms - workloads["think_time"]
     return (
         *(per_ms * 1000, per_ms * workloads["io_size"], latency),

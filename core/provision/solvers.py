@@ -52,15 +52,11 @@ def _why_not(search: Search, p: Parameters) -> str:
             "Look for a division by zero, or the logarithm of what is not positive."
         )
     faults = [f"overfills its nodes' capacity by {overfull:,.6g} GB"] * (overfull > 0)
-    faults += [f"costs ${search.cost:,.10g}, over the budget of ${budget:,.10g}"] * (
-        search.cost > problem.spendable
-    )
+    faults += [f"costs ${search.cost:,.10g}, over the budget of ${budget:,.10g}"] * (search.cost > problem.spendable)
     if p.solver == "fixed":
         return f"fixed_design={p.fixed_design} {' and '.join(faults)}."
     limits, cure = ("the capacity", "Offer more nodes")
     if problem.system.nodes["cost"].sum() > problem.spendable:
         limits, cure = f"both the capacity and the budget of ${budget:,.10g}", "Raise budget"
     cure += {"genetic": ", or use solver=hybrid", "hybrid": ", or raise patience"}.get(p.solver, "")
-    return (
-        f"solver={p.solver} found no design that fits {limits}: the nearest {' and '.join(faults)}. {cure}."
-    )
+    return f"solver={p.solver} found no design that fits {limits}: the nearest {' and '.join(faults)}. {cure}."

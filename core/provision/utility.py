@@ -68,24 +68,18 @@ class Utility:
         def evaluate(values: Values) -> Array:
             result = expression.evaluate({name: source(values) for name, source in sources.items()})
             result = np.asarray(result, dtype=float)
-            return (
-                AGGREGATES[aggregate](result, axis=-1, keepdims=True) if aggregate and result.ndim else result
-            )
+            return AGGREGATES[aggregate](result, axis=-1, keepdims=True) if aggregate and result.ndim else result
 
         return evaluate
 
     def _resolve(self, name: str) -> _Reference:
         entries = self._system.scenario.entries
-        own = [
-            f"{of}.{key}" for of in COMPONENTS for entry in entries[of].values() for key in entry.constants
-        ]
+        own = [f"{of}.{key}" for of in COMPONENTS for entry in entries[of].values() for key in entry.constants]
         known = [*metric_names(), *own]
         of, *middle, metric = name.split(".") if "." in name else ("", name)
         if f"{of}.{metric}" not in known or len(middle) > (of in COMPONENTS):
             same = [other for other in known if other.endswith(f".{metric.lower()}")]
-            advice = (
-                f"Did you mean {' or '.join(same)}?" if same else suggest(name, [*known, *self._constants])
-            )
+            advice = f"Did you mean {' or '.join(same)}?" if same else suggest(name, [*known, *self._constants])
             raise InputError(f"{name} is neither a metric nor a constant. {advice}")
         if middle and middle[0] not in entries[of]:
             raise InputError(f"{name}: there is no {of} {middle[0]}. {suggest(middle[0], entries[of])}")
@@ -111,9 +105,7 @@ class Utility:
         for name, (of, entry, _) in references.items():
             if of != "system" and entry_of.setdefault(of, entry) != entry:
                 other = next(other for other, ref in references.items() if ref.of == of)
-                raise InputError(
-                    f"one {aggregate}() cannot run over both {other} and {name}. Use one for each."
-                )
+                raise InputError(f"one {aggregate}() cannot run over both {other} and {name}. Use one for each.")
         if len(entry_of) > 1 and ("workload" not in entry_of or "node" in entry_of):
             raise InputError(
                 f"one {aggregate}() cannot run over {' and '.join(f'{of}s' for of in entry_of)}: "

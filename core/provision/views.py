@@ -93,8 +93,7 @@ def _explained(results: Results) -> Iterator[Finding]:
         f"{'Of all trials, the best' if results.count > 1 else 'The'} design is {_short(best['design'])}, "
         f"on {best['nodes_used']} node{'s' * (best['nodes_used'] != 1)} for ${best['cost']:,.0f}.",
         rows.head(_MOST_ROWS),
-        f"{_MOST_ROWS} of {len(rows)} datasets; the table placement has all. " * (len(rows) > _MOST_ROWS)
-        + _CAVEAT,
+        f"{_MOST_ROWS} of {len(rows)} datasets; the table placement has all. " * (len(rows) > _MOST_ROWS) + _CAVEAT,
     )
     terms = results.table("terms", best["trial_id"])[["term", "value"]]
     utility = f"{best['utility']:,.0f}" if abs(best["utility"]) >= 1000 else f"{best['utility']:.4g}"
@@ -121,9 +120,7 @@ def _agreement(results: Results, conditions: list[str]) -> Finding:
     runs = results.trials("utility", "evaluations_to_best")
     best = runs["utility"].groupby(_groups(runs, conditions)).transform("max")
     runs["near"] = runs["utility"] >= best - _NEAR * best.abs()
-    title = (
-        f"{runs['near'].sum():,} of {len(runs):,} runs came within {_NEAR:.1%} of the best that any found."
-    )
+    title = f"{runs['near'].sum():,} of {len(runs):,} runs came within {_NEAR:.1%} of the best that any found."
     names = [name for name in results.varied if name in (*_SEARCH, *conditions)]
     if _groups(runs, names).max() >= _MOST_ROWS:
         names = [name for name in names if name in _SEARCH]
@@ -156,9 +153,7 @@ def _terms(results: Results) -> Chart | None:
     if all(len(one.x) == 1 for one in series):
         return None
     caption = f"{len(rows)} of {count:,} settings." if count > len(rows) else ""
-    return Chart(
-        "What each term contributes to the best design", "term", "contribution to utility", series, caption
-    )
+    return Chart("What each term contributes to the best design", "term", "contribution to utility", series, caption)
 
 
 def _convergence(results: Results) -> Chart | None:
@@ -187,9 +182,7 @@ def _convergence(results: Results) -> Chart | None:
             best = np.quantile(table.to_numpy(), share, axis=1, method="lower")
             label = setting(searches, key) + f", {name}" * bool(name)
             found = np.isfinite(best)
-            series.append(
-                Series(label, table.index[found], best[found], "line" if share == 0.5 else "dashed")
-            )
+            series.append(Series(label, table.index[found], best[found], "line" if share == 0.5 else "dashed"))
     if len(optimum):
         series.append(Series("optimum", [1, history["generation"].max()], [optimum.iloc[0]] * 2, "dashed"))
     return Chart("Best utility by generation", "generation", "utility", series, caption.strip())

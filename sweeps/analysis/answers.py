@@ -1,7 +1,5 @@
 """What a sweep has to say without being asked: at the end of a run, and on top of its report."""
 
-from dataclasses import replace
-
 from core.study import Study
 from core.views import Finding
 from sweeps.analysis.queries import Goal, averaged, best, last_condition
@@ -24,24 +22,28 @@ def answers(results: StoredResults, study: Study | None, most: int = SHORT_TABLE
             *findings,
             Finding("Results" if results.varied else "Means over seeds", averaged(results, results.headline)),
         ]
+    return [*findings, _short_front(results, goal, most)]
+
+
+def _short_front(results: StoredResults, goal: Goal, most: int) -> Finding:
+    """If it is too long: one condition only, then one row for designs that do alike, then evenly spaced rows."""
     front = best(results, goal)
-    assert front.rows is not None
-    if goal.within and len(front.rows) > most:
-        rows, condition = last_condition(front.rows, goal.within)
-        if rows.sum() > 2:
-            title = f"{front.title.partition(', for each')[0]} at {condition}"
-            front = Finding(title, front.rows[rows].drop(columns=list(goal.within)))
-    assert front.rows is not None
-    if len(front.rows) > most and goal.objectives:
-        front = replace(
-            front, rows=thinned(front.rows, most), note=f"{most} of {len(front.rows):,} rows, evenly spaced."
-        )
-    return [*findings, front]
+    title, rows = front.title, front.rows
+    if rows is None or len(rows) <= most or not goal.objectives:
+        return front
+    if goal.within:
+        last, condition = last_condition(rows, goal.within)
+        if last.sum() > 2:
+            title, rows = (
+                f"{title.partition(', for each')[0]} at {condition}",
+                rows[last].drop(columns=list(goal.within)),
+            )
+    shown = thinned(rows.drop_duplicates([*goal.objectives, *results.headline]), most) if len(rows) > most else rows
+    note = f"{len(shown)} of {len(rows):,} rows; `sweeps best` has all." if len(shown) < len(rows) else ""
+    return Finding(title, shown, note)
 
 
 def tally_line(results: StoredResults) -> str:
     counts = {**results.tally, "not run yet": results.waiting}
     total = sum(counts.values())
-    return f"{total:,} trial{'s' * (total != 1)}: " + ", ".join(
-        f"{n:,} {status}" for status, n in counts.items() if n
-    )
+    return f"{total:,} trial{'s' * (total != 1)}: " + ", ".join(f"{n:,} {status}" for status, n in counts.items() if n)

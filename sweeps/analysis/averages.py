@@ -45,9 +45,7 @@ def against_baseline(pairs: pd.DataFrame, by: Sequence[str], metrics: Sequence[s
         difference, count, spread = _moments(own - base, group)
         with np.errstate(all="ignore"):
             ratio = np.where(base_mean != 0, own_mean / base_mean, np.nan)
-            ratio_width = _half_width(_moments(own - ratio[group] * base, group)[2], count) / np.abs(
-                base_mean
-            )
+            ratio_width = _half_width(_moments(own - ratio[group] * base, group)[2], count) / np.abs(base_mean)
         result |= {
             name: own_mean,
             f"{name}_diff": difference,

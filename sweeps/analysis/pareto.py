@@ -31,8 +31,7 @@ def cost_matrix(frame: pd.DataFrame, minimize: Sequence[str], maximize: Sequence
         if name in lower and name in higher:
             raise InputError(f"{name} cannot be both minimized and maximized.")
     columns = [
-        frame[name].to_numpy(float, na_value=np.nan) * (1 if name in lower else -1)
-        for name in (*lower, *higher)
+        frame[name].to_numpy(float, na_value=np.nan) * (1 if name in lower else -1) for name in (*lower, *higher)
     ]
     return np.column_stack(columns)
 

@@ -1,4 +1,4 @@
-"""Large fronts of three or more objectives. The rows are distinct and in lexical order, the first objective left out."""
+"""Large fronts of three or more objectives. The rows are distinct and in lexical order; they lack the first one."""
 
 import numpy as np
 

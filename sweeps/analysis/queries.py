@@ -34,18 +34,14 @@ class Goal:
         launch = results.launch
         conditions = [name for name in launch["conditions"] if name in results.varied]
         competing = len(results.varied) > len(conditions)
-        return cls(
-            results.filled(launch["minimize"]), results.filled(launch["maximize"]), conditions * competing
-        )
+        return cls(results.filled(launch["minimize"]), results.filled(launch["maximize"]), conditions * competing)
 
     @property
     def objectives(self) -> list[str]:
         return [*self.minimize, *self.maximize]
 
     def __str__(self) -> str:
-        return ", ".join(
-            [*(f"least {name}" for name in self.minimize), *(f"most {name}" for name in self.maximize)]
-        )
+        return ", ".join([*(f"least {name}" for name in self.minimize), *(f"most {name}" for name in self.maximize)])
 
 
 def averaged(results: StoredResults, metrics: Sequence[str], by: Sequence[str] | None = None) -> pd.DataFrame:
@@ -81,8 +77,7 @@ def show(
     )
     if baseline:
         notes.append(
-            f"_diff and _ratio are against {' '.join(baseline)}"
-            + (", paired by seed." if "seed" in over else ".")
+            f"_diff and _ratio are against {' '.join(baseline)}" + (", paired by seed." if "seed" in over else ".")
         )
     return Finding("", rows, " ".join(notes))
 
@@ -108,9 +103,7 @@ def best(
         holds = _holds(condition, rows, results)
         if not holds.any():
             distance = _shortfall(condition, _arrow(condition, rows, results), condition.expression.tree)
-            nearest = rows.iloc[
-                np.argsort(np.broadcast_to(distance, len(rows)), kind="stable")[:NEAREST_MISSES]
-            ]
+            nearest = rows.iloc[np.argsort(np.broadcast_to(distance, len(rows)), kind="stable")[:NEAREST_MISSES]]
             return Miss(f"Nothing meets {where}. The nearest misses:", nearest)
         rows = rows[holds]
     if not goal.objectives:
@@ -122,9 +115,7 @@ def best(
     members = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
     chosen = [part[_best_of(costs[part], max(1, top // len(firsts)))] for part in members]
     kind = "The Pareto front" if len(goal.objectives) > 1 else "The best designs"
-    scope = (f", for each {listing(goal.within)}" if goal.within else "") + (
-        f", where {where}" if where else ""
-    )
+    scope = (f", for each {listing(goal.within)}" if goal.within else "") + (f", where {where}" if where else "")
     return Finding(f"{kind} ({goal}){scope}", rows.iloc[np.concatenate(chosen)])
 
 
@@ -182,9 +173,7 @@ def _extremes(rows: pd.DataFrame, metrics: Sequence[str]) -> Finding:
     chosen = rows.iloc[places].copy() if places else rows.head(TOP_ROWS)
     if places:
         chosen.insert(0, "extreme", labels, allow_duplicates=True)
-    advice = (
-        "Say which way is better with --min and --max, or with minimize: and maximize: in the study's YAML."
-    )
+    advice = "Say which way is better with --min and --max, or with minimize: and maximize: in the study's YAML."
     return Finding("The extremes of each metric" if places else "The first designs", chosen, advice)
 
 
@@ -250,9 +239,7 @@ def _compared(
     is_base = _holds(condition, frame, results)
     if not is_base.any():
         values = "; ".join(f"{name}: {listing(frame[name].unique())}" for name in settings)
-        raise InputError(
-            f"--baseline: no trial that is ok has {' '.join(baseline)}. The values are {values}."
-        )
+        raise InputError(f"--baseline: no trial that is ok has {' '.join(baseline)}. The values are {values}.")
     numeric = [
         name
         for name in dict.fromkeys(metrics)
@@ -264,18 +251,11 @@ def _compared(
     partner[group[is_base]] = np.flatnonzero(is_base)
     paired = ~is_base & (partner[group] >= 0)
     if not paired.any():
-        raise InputError(
-            f"--baseline: no other trial shares its {listing(shared) or 'grid'} with one that has {' '.join(baseline)}."
-        )
-    pairs = frame[paired].assign(
-        **{f"{n}_baseline": frame[n].iloc[partner[group[paired]]].array for n in numeric}
-    )
+        same = listing(shared) or "grid"
+        raise InputError(f"--baseline: no other trial shares its {same} with one that has {' '.join(baseline)}.")
+    pairs = frame[paired].assign(**{f"{n}_baseline": frame[n].iloc[partner[group[paired]]].array for n in numeric})
     keys = list(results.varied if by is None else dict.fromkeys([*by, *settings]))
     if set(results.varied) - set(keys):
         pairs = average(pairs, [*keys, *seed], intervals=False)
     compared = against_baseline(pairs, keys, numeric)
-    return (
-        compared
-        if seed
-        else compared.drop(columns=[name for name in compared.columns if name.endswith(INTERVAL)])
-    )
+    return compared if seed else compared.drop(columns=[name for name in compared.columns if name.endswith(INTERVAL)])

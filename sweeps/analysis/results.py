@@ -79,9 +79,7 @@ class StoredResults:
         launches = self.manifest.launches if self._everything else [self.launch]
         names = [name for launch in reversed(launches) for name in launch["varied"]]
         fixed = [launch["fixed"] for launch in launches]
-        names += [
-            name for one in fixed for name in one if any(other.get(name) != one[name] for other in fixed)
-        ]
+        names += [name for one in fixed for name in one if any(other.get(name) != one[name] for other in fixed)]
         return tuple(name for name in dict.fromkeys(names) if name in self.schema.names)
 
     @property
@@ -109,9 +107,7 @@ class StoredResults:
     @property
     def units(self) -> dict[str, str]:
         return {
-            name: note(column, "unit")
-            for name, column in self._all_columns.items()
-            if note(column, "unit") != "code"
+            name: note(column, "unit") for name, column in self._all_columns.items() if note(column, "unit") != "code"
         }
 
     @cached_property
@@ -135,7 +131,7 @@ class StoredResults:
     def filled(self, names: Iterable[str]) -> list[str]:
         """Those of `names` that are columns with a value in some trial."""
         table = self.arrow([name for name in names if name in self.schema.names])
-        return [name for name in table.column_names if table[name].null_count < len(table)]
+        return [name for name in table.column_names if not pc.all(pc.is_null(table[name], nan_is_null=True)).as_py()]
 
     def arrow(self, names: Sequence[str], only_ok: bool = True) -> pa.Table:
         names = list(dict.fromkeys(names))
@@ -154,9 +150,7 @@ class StoredResults:
 
     def table(self, name: str, trial_id: str | None = None) -> pd.DataFrame:
         if name not in self.manifest.tables:
-            raise InputError(
-                f"{self.root} has no table {name}. {suggest(name, ['trials', *self.manifest.tables])}"
-            )
+            raise InputError(f"{self.root} has no table {name}. {suggest(name, ['trials', *self.manifest.tables])}")
         wanted = [trial_id] if trial_id else self.arrow(["trial_id"])["trial_id"].combine_chunks()
         for _ in range(_ATTEMPTS):
             files = [str(file) for file in StoredTable(self.root, name).files()]
@@ -177,17 +171,11 @@ class StoredResults:
             return pd.DataFrame(columns=["status", "trials", "trial_id", "error"])
         frame = to_frame(failed.arrow(["status", "error", "trial_id"], only_ok=False))
         codes, reasons = pd.factorize(frame["error"].fillna(""))
-        frame["kind"] = pd.factorize(pd.Series(reasons).str.replace(r"-?\d[\d.,+%ex-]*", "", regex=True))[0][
-            codes
-        ]
+        frame["kind"] = pd.factorize(pd.Series(reasons).str.replace(r"-?\d[\d.,+%ex-]*", "", regex=True))[0][codes]
         groups = frame.groupby(["status", "kind"], sort=False).agg(
             trials=("trial_id", "size"), trial_id=("trial_id", "first"), error=("error", "first")
         )
-        return (
-            groups.reset_index()
-            .drop(columns="kind")
-            .sort_values(["status", "trials"], ascending=[True, False])
-        )
+        return groups.reset_index().drop(columns="kind").sort_values(["status", "trials"], ascending=[True, False])
 
     def require_ok(self) -> None:
         if self.count:
@@ -210,12 +198,8 @@ class StoredResults:
         launch = next(fitting, self.launch)
         dropped = ("zip", "where", "sample")
         kept = {k: v for k, v in launch["overrides"].items() if k not in dropped and not k.startswith("run.")}
-        pinned = {
-            name: as_typed(trial[name]) for name in launch["varied"] if launch["config"]["grid"].get(name)
-        }
-        cleared = {
-            key: "null" for key in dropped[1:] if launch["config"][key] and key not in launch["overrides"]
-        }
+        pinned = {name: as_typed(trial[name]) for name in launch["varied"] if launch["config"]["grid"].get(name)}
+        cleared = {key: "null" for key in dropped[1:] if launch["config"][key] and key not in launch["overrides"]}
         words = [f"{key}={value}" for key, value in (kept | pinned | cleared).items()]
         folders = [word for folder in launch["config_dirs"] for word in ("--config-dir", folder)]
         return shlex.join(["sweeps", "run", *folders, *words, f"run.out=results/trial-{trial['trial_id']}"])
@@ -228,9 +212,7 @@ class StoredResults:
             with contextlib.suppress(FileNotFoundError):
                 for piece in table.read(["trial_id", "status"], files):
                     ids.append(from_text(piece["trial_id"]))
-                    statuses.append(
-                        pc.index_in(piece["status"], pa.array(_STATUSES)).to_numpy().astype(np.int8)
-                    )
+                    statuses.append(pc.index_in(piece["status"], pa.array(_STATUSES)).to_numpy().astype(np.int8))
                 return np.concatenate(ids), np.concatenate(statuses), files
         raise InputError(f"{self.root} keeps changing. Try again.")
 
@@ -238,13 +220,8 @@ class StoredResults:
         schema = pa.schema([self.schema.field(name) for name in names])
         for _ in range(_ATTEMPTS):
             try:
-                pieces = [
-                    conform(piece, schema)
-                    for piece in StoredTable(self.root, "trials").read(names, self._files)
-                ]
-            except (
-                FileNotFoundError
-            ):  # the writer has merged the files since, and may have dropped failed trials
+                pieces = [conform(piece, schema) for piece in StoredTable(self.root, "trials").read(names, self._files)]
+            except FileNotFoundError:  # the writer has merged the files since, and may have dropped failed trials
                 stored_ids, _, self._files = self._snapshot()
                 self._rows = locate(self._ids, stored_ids)
                 continue
@@ -268,6 +245,4 @@ def _why_no_sweep(root: Path) -> str:
         siblings = [str(path.parent) for path in root.parent.glob(f"*/{NAME}")]
         return f"there is no folder {root}. {suggest(str(root), siblings) if siblings else ''}".rstrip()
     below = sorted(str(path.parent) for path in root.glob(f"*/{NAME}")) if root.is_dir() else []
-    return f"{root} holds no sweep. " + (
-        f"These do: {listing(below)}." if below else "`sweeps run` makes one."
-    )
+    return f"{root} holds no sweep. " + (f"These do: {listing(below)}." if below else "`sweeps run` makes one.")

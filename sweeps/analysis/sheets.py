@@ -35,9 +35,7 @@ def unit_of(name: str, units: Mapping[str, str]) -> str:
 
 def shown_unit(name: str, unit: str) -> str:
     """The unit to put beside a name; none if the name has it, or the values carry a percent sign."""
-    spelled = {"h": "hours", "W": "watts", "min": "minutes", "d": "days", "s": "seconds"}.get(
-        unit, unit.lower()
-    )
+    spelled = {"h": "hours", "W": "watts", "min": "minutes", "d": "days", "s": "seconds"}.get(unit, unit.lower())
     named = any(f"_{word}_" in f"_{name}_" for word in (spelled, unit.lower().replace("/", "_")))
     return "" if unit == "fraction" or named else unit
 
@@ -45,21 +43,15 @@ def shown_unit(name: str, unit: str) -> str:
 def to_sheet(rows: pd.DataFrame, units: Mapping[str, str]) -> Sheet:
     """Intervals join their means: `12.3 ± 0.4`."""
     names = [
-        str(name)
-        for name in rows
-        if not (str(name).endswith(INTERVAL) and str(name).removesuffix(INTERVAL) in rows)
+        str(name) for name in rows if not (str(name).endswith(INTERVAL) and str(name).removesuffix(INTERVAL) in rows)
     ]
     columns = []
     for name in names:
         unit = unit_of(name, units)
         cells = [number(value, unit) for value in rows[name].tolist()]
         if name + INTERVAL in rows:
-            widths = (
-                number(float(f"{width:.2g}"), unit) if width > 0 else "" for width in rows[name + INTERVAL]
-            )
-            cells = [
-                f"{cell} ± {width}" if width else cell for cell, width in zip(cells, widths, strict=True)
-            ]
+            widths = (number(float(f"{width:.2g}"), unit) if width > 0 else "" for width in rows[name + INTERVAL])
+            cells = [f"{cell} ± {width}" if width else cell for cell, width in zip(cells, widths, strict=True)]
         columns.append(cells)
     return Sheet(
         names,
@@ -91,9 +83,7 @@ def print_finding(finding: Finding, units: Mapping[str, str], most: int = 40, mo
 def print_csv(rows: pd.DataFrame) -> None:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     table = pa.Table.from_pandas(rows, preserve_index=False)
-    columns = [
-        _defused(column) if str(column.type).endswith("string") else column for column in table.columns
-    ]
+    columns = [_defused(column) if str(column.type).endswith("string") else column for column in table.columns]
     names = _defused(pa.array(table.column_names)).to_pylist()
     sink = pa.BufferOutputStream()
     pacsv.write_csv(pa.table(columns, names=names), sink)

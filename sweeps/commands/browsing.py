@@ -46,9 +46,7 @@ def describe_command(options: Namespace) -> int:
             text += f" Its keys can be set and swept as {key}.KEY: {', '.join(fields_of(field.kind))}."
         rows.append((key, _default(defaults.get(key, "(needed)")), field.about.unit, text.strip()))
     print_table(["parameter", "default", "unit", ""], rows, wrap_last=True)
-    records = {"metric": study.metric_fields} | {
-        f"table {key}": fields_of(row) for key, row in study.tables.items()
-    }
+    records = {"metric": study.metric_fields} | {f"table {key}": fields_of(row) for key, row in study.tables.items()}
     for title, fields in records.items():
         say()
         if fields:

@@ -35,12 +35,8 @@ def show_command(options: Namespace) -> int:
         )
     else:
         by = results.known(options.by, "--by") or None
-        metrics = _metrics(results, options) or (
-            results.headline[:2] if options.baseline else results.headline
-        )
-        sorted_by = [
-            key.removeprefix("-") for key in options.sort if key.removeprefix("-") in results.metrics
-        ]
+        metrics = _metrics(results, options) or (results.headline[:2] if options.baseline else results.headline)
+        sorted_by = [key.removeprefix("-") for key in options.sort if key.removeprefix("-") in results.metrics]
         finding = queries.show(results, [*metrics, *sorted_by], by, _where(options), options.baseline)
     return _print(finding, results, options)
 
@@ -105,9 +101,7 @@ def _one_trial(results: StoredResults, prefix: str) -> StoredResults:
     ids = results.arrow(["trial_id"], only_ok=False)["trial_id"]
     matches = pc.starts_with(ids, prefix.lower()).to_numpy(zero_copy_only=False)
     if matches.sum() != 1:
-        raise InputError(
-            f"--trial: {matches.sum() or 'no'} trial ids in {results.root} start with {quote(prefix)}."
-        )
+        raise InputError(f"--trial: {matches.sum() or 'no'} trial ids in {results.root} start with {quote(prefix)}.")
     return results.having(matches)
 
 

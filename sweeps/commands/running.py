@@ -26,9 +26,7 @@ def plan_command(options: Namespace) -> int:
     done = sweep.already_done()
     say(f"{done:,} done, {len(sweep.grid) - done:,} to run.\n")
     say(
-        yaml.safe_dump(
-            sweep.config(), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110
-        ).rstrip()
+        yaml.safe_dump(sweep.config(), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110).rstrip()
     )
     return 0
 
@@ -41,9 +39,7 @@ def run_command(options: Namespace) -> int:
         tally = sweep.run(Progress())
     except KeyboardInterrupt:
         again = Request({k: v for k, v in request.overrides.items() if k != "run.fresh"}, request.config_dirs)
-        say(
-            f"\nInterrupted. What was done is saved in {sweep.recipe.out}. To resume: {again.command}", errors
-        )
+        say(f"\nInterrupted. What was done is saved in {sweep.recipe.out}. To resume: {again.command}", errors)
         return 130
     recipe = sweep.recipe
     del sweep  # the grid of ten million trials is large
@@ -55,9 +51,7 @@ def _request(options: Namespace) -> Request:
     flags = {"zip": options.zip and ";".join(options.zip), "where": options.where, "sample": options.sample}
     if options.where and len(options.where) == 1:
         flags["where"] = options.where[0]
-    return Request(
-        overrides | {key: value for key, value in flags.items() if value}, tuple(options.config_dir)
-    )
+    return Request(overrides | {key: value for key, value in flags.items() if value}, tuple(options.config_dir))
 
 
 def _print_axes(sweep: Sweep, console: Console) -> None:
@@ -69,9 +63,7 @@ def _print_axes(sweep: Sweep, console: Console) -> None:
     for key in recipe.axes:
         axis = grid.axes[key] if key in grid.axes else grid.parts[0].block.columns[key].values
         lines[key] = str(axis) if isinstance(axis, Span) else _spelled(axis)
-    lines |= {
-        f"zip {number}".removesuffix(" 1"): ", ".join(names) for number, names in enumerate(grid.zips, 1)
-    }
+    lines |= {f"zip {number}".removesuffix(" 1"): ", ".join(names) for number, names in enumerate(grid.zips, 1)}
     lines |= {key: str(value) for key, value in (("where", recipe.where), ("sample", recipe.sample)) if value}
     for key, line in lines.items():
         say(f"  {key:<{max(map(len, lines))}}  {line}", console)
@@ -129,8 +121,5 @@ def _conclude(recipe: Recipe, tally: Tally) -> int:
         say(f"Next: sweeps show {folder}, or sweeps best {folder}")
         say(f"Report: {write_report(results, recipe.study)}")
     elif results.count:
-        say(
-            f"Next: sweeps report {folder}"
-            + f", sweeps show {folder}, or sweeps best {folder}" * (results.count > 1)
-        )
+        say(f"Next: sweeps report {folder}" + f", sweeps show {folder}, or sweeps best {folder}" * (results.count > 1))
     return 1 if results.tally["error"] else 0

@@ -22,9 +22,7 @@ class Catalog:
         self.groups: dict[str, dict[str, Path]] = {}
         for folder in [SHIPPED, *reversed(self.own)]:
             for file in sorted(folder.glob("*/*")):
-                if file.suffix in SUFFIXES and not (
-                    file.name.startswith(".") or file.parent.name.startswith(".")
-                ):
+                if file.suffix in SUFFIXES and not (file.name.startswith(".") or file.parent.name.startswith(".")):
                     self.groups.setdefault(file.parent.name, {})[file.stem] = file
 
     def file(self, group: str, option: str) -> Path:
@@ -33,9 +31,7 @@ class Catalog:
             return options[option]
         advice = suggest(option, options)
         if option.endswith(SUFFIXES) or "/" in option:
-            advice = (
-                f"To use a file of your own, save it as DIR/{group}/NAME.yaml: --config-dir DIR {group}=NAME."
-            )
+            advice = f"To use a file of your own, save it as DIR/{group}/NAME.yaml: --config-dir DIR {group}=NAME."
         raise InputError(f"there is no {group} {quote(option)}. {advice}")
 
     def description(self, group: str, option: str) -> str:

@@ -111,9 +111,7 @@ class Composer:
         if tuple(overrides) not in self._composed:
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    config = self._loader.load_configuration(
-                        "config", overrides, RunMode.RUN, from_shell=False
-                    )
+                    config = self._loader.load_configuration("config", overrides, RunMode.RUN, from_shell=False)
             except (HydraException, OmegaConfBaseException, ValueError, TypeError, RecursionError) as error:
                 raise self._plain(error) from None
             values = cast(dict[str, Any], OmegaConf.to_container(config))
@@ -138,8 +136,6 @@ def resolve(text: str, values: Mapping[str, Any]) -> Any:
     """The value of a text with `${...}` in it."""
     try:
         config = OmegaConf.create({**values, "_asked": [text]}, flags={"allow_objects": True})
-        return cast(list[Any], OmegaConf.to_container(config["_asked"], resolve=True, throw_on_missing=True))[
-            0
-        ]
+        return cast(list[Any], OmegaConf.to_container(config["_asked"], resolve=True, throw_on_missing=True))[0]
     except (OmegaConfBaseException, RecursionError) as error:
         raise InputError(f"cannot resolve {text}: {str(error).splitlines()[0]}.") from None

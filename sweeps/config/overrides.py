@@ -121,9 +121,7 @@ def _span_arguments(kind: str, text: str) -> tuple[str, ...]:
     pieces = [piece for piece in _split(text) if piece]
     if not any("=" in piece for piece in pieces):
         return tuple(pieces)
-    names = {"range": ["start", "stop", "step"], "interval": ["start", "end"]}.get(
-        kind, ["first", "last", "count"]
-    )
+    names = {"range": ["start", "stop", "step"], "interval": ["start", "end"]}.get(kind, ["first", "last", "count"])
     given = {"start": "0"} if kind == "range" else {}
     for default_name, piece in zip(names, pieces, strict=False):
         name, _, value = piece.rpartition("=")

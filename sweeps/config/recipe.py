@@ -57,9 +57,7 @@ class Recipe:
         self.model = self._model(own["model"])
         self.study: Study = self.model.load()
         for name in self.study.parameter_fields.keys() & {*SWEEP_KEYS, *WHOLE_GROUPS}:
-            raise InputError(
-                f"{self.model.target} has a parameter named {name}, which sweeps use. Rename it."
-            )
+            raise InputError(f"{self.model.target} has a parameter named {name}, which sweeps use. Rename it.")
         self.name = self.choices.get("experiment", self.model.name)
 
         run = {key.removeprefix("run."): given.pop(key) for key in list(given) if key.startswith("run.")}
@@ -93,9 +91,7 @@ class Recipe:
         if self.is_group(key) and key not in config and not (SHIPPED / key).is_dir():
             return  # a group of the user's that sets other keys
         if key.startswith("hydra"):
-            raise InputError(
-                f"{key}: Hydra's own launchers and settings are not used. See `sweeps run --help`."
-            )
+            raise InputError(f"{key}: Hydra's own launchers and settings are not used. See `sweeps run --help`.")
         known = [
             *self.study.parameter_fields,
             *(f"run.{name}" for name in fields_of(Settings)),
@@ -131,17 +127,14 @@ class Recipe:
             elif isinstance(value, range):
                 items = [Span("range", (str(value.start), str(value.stop), str(value.step)))]
             elif isinstance(value, Iterable) and not isinstance(value, Mapping):
-                items = [
-                    parse_items(item)[0] if isinstance(item, str) and is_span(item) else item
-                    for item in value
-                ]
+                items = [parse_items(item)[0] if isinstance(item, str) and is_span(item) else item for item in value]
             else:
                 items = [value]
             if not items:
                 raise InputError("the list of values is empty.")
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
-        # Hydra users write `disks=[24,48]` too. It can mean nothing but a sweep, unless the parameter is a list.
+        # `disks=[24,48]` can mean nothing but a sweep, unless the parameter is a list.
         scalar = parameter is not None and not (
             hasattr(parameter.kind, "__origin__") or parameter.kind in (list, tuple, object, Any)
         )

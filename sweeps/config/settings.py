@@ -29,9 +29,7 @@ class Settings:
     def parse(cls, raw: Mapping[str, Any]) -> "Settings":
         fields = fields_of(cls)
         for key in raw.keys() - fields.keys():
-            raise InputError(
-                f"there is no setting run.{key}. {suggest(f'run.{key}', (f'run.{n}' for n in fields))}"
-            )
+            raise InputError(f"there is no setting run.{key}. {suggest(f'run.{key}', (f'run.{n}' for n in fields))}")
         try:
             settings = cls(**{name: field.parse(raw[name]) for name, field in fields.items()})
         except InputError as error:

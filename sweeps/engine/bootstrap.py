@@ -16,7 +16,7 @@ from typing import Any
 
 
 def call(code: dict[str, Any], function: str, *arguments: Any) -> Any:
-    """Run a function of `sweeps.engine.worker`; or return, as text, why this node cannot. `code` is from `shipping`."""
+    """Run a function of `sweeps.engine.worker`, or return as text why this node cannot. `code` is from `shipping`."""
     if getattr(sys, "storage_sweeps_code", None) != code["digest"]:
         if problem := _mismatch(code["versions"]):
             return problem
@@ -38,9 +38,7 @@ def _mismatch(versions: dict[str, str]) -> str | None:
 
 def _install(code: dict[str, Any]) -> None:
     os.environ.update(code["environment"])
-    shipped = {
-        name.partition("/")[0].removesuffix(".py") for bundle in code["bundles"] for name in bundle["files"]
-    }
+    shipped = {name.partition("/")[0].removesuffix(".py") for bundle in code["bundles"] for name in bundle["files"]}
     for name in list(sys.modules):
         if name.partition(".")[0] in shipped:
             del sys.modules[name]
@@ -58,9 +56,7 @@ def _install(code: dict[str, Any]) -> None:
 def _folders(bundle: dict[str, Any]) -> list[str]:
     """Where to import from: the driver's own folders if this node has the same files there, else a copy."""
     try:
-        same = all(
-            Path(root, name).read_bytes() == bundle["files"][name] for name, root in bundle["roots"].items()
-        )
+        same = all(Path(root, name).read_bytes() == bundle["files"][name] for name, root in bundle["roots"].items())
     except OSError:
         same = False
     return sorted(set(bundle["roots"].values())) if same else [str(_unpack(bundle))]

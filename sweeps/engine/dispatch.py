@@ -40,7 +40,7 @@ class _Job:
 
 
 class Dispatcher:
-    """`sink` gets each batch's rows, and `tick` is called about twice a second at the least.
+    """`sink` gets each batch's rows, and `tick` now and then the number of preparations begun.
 
     With `upgrade`, the dispatcher moves to the backend that it returns once the work left is worth the start.
     """
@@ -52,7 +52,7 @@ class Dispatcher:
         settings: Settings,
         preparations: Preparations,
         sink: Sink,
-        tick: Callable[[], None],
+        tick: Callable[[int], None],
     ) -> None:
         self._model, self._study, self._settings = model, study, settings
         self._preparations, self._sink, self._tick = preparations, sink, tick
@@ -60,6 +60,7 @@ class Dispatcher:
         self._queue: deque[_Job] = deque()
         self._flying: dict[Held, _Job] = {}
         self._steps: list[Held] = []
+        self._steps_sent = 0
         self._unsent = sum(len(group.trials) for group in self._groups)
         self._recent: deque[tuple[int, float]] = deque(maxlen=16)
         self._guard_all = self._stopped = False
@@ -108,9 +109,7 @@ class Dispatcher:
         constants, varied = job.trials.block.arguments(self._study.parameter_fields, job.trials.points)
         guarded = self._guard_all or job.losses > 0
         settings = self._settings
-        batch = Batch(
-            len(job.trials), constants, varied, 2 * seconds, settings.timeout, guarded, settings.fail_fast
-        )
+        batch = Batch(len(job.trials), constants, varied, 2 * seconds, settings.timeout, guarded, settings.fail_fast)
         self._unsent -= len(job.trials)
         self._flying[self._backend.submit("run_batch", self._addressed(batch), job.inputs)] = job
 
@@ -121,6 +120,7 @@ class Dispatcher:
         while len(self._steps) >= 2 * self._room():
             self._collect(self._steps)
         self._steps.append(self._backend.submit("run_step", self._addressed(content), inputs))
+        self._steps_sent += 1
         return self._steps[-1]
 
     def _collect(self, also: Sequence[Held]) -> None:
@@ -138,7 +138,7 @@ class Dispatcher:
         if self._steps and not also:
             ended = self._backend.finished(self._steps, timeout=0)
             self._steps = [task for task in self._steps if task not in ended]
-        self._tick()
+        self._tick(self._steps_sent)
 
     def _accept(self, job: _Job, rows: Rows) -> None:
         count = len(rows.table)
@@ -154,17 +154,13 @@ class Dispatcher:
 
     def _recover(self, job: _Job, reason: str) -> None:
         """First run the batch guarded. If even that dies, say with its node, close in on the trial by halves."""
-        self._guard_all |= (
-            self._settings.timeout is not None
-        )  # more time-outs are likely; each would cost a worker
+        self._guard_all |= self._settings.timeout is not None  # more time-outs are likely; each would cost a worker
         if broken := self._broken_input(job):
             self._fail(job, f"its preparation failed: {broken}")
         elif job.lone_losses + 1 >= LONE_ATTEMPTS:
             self._fail(job, reason)
         elif len(job.trials) == 1 or not job.losses:
-            self._requeue(
-                replace(job, losses=job.losses + 1, lone_losses=job.lone_losses + (len(job.trials) == 1))
-            )
+            self._requeue(replace(job, losses=job.losses + 1, lone_losses=job.lone_losses + (len(job.trials) == 1)))
         else:
             half = len(job.trials) // 2
             self._requeue(replace(job, trials=job.trials[half:]))
@@ -172,9 +168,7 @@ class Dispatcher:
 
     def _broken_input(self, job: _Job) -> str | None:
         try:
-            for held in self._backend.finished(
-                [held for held in job.inputs if held.packed is None], timeout=0
-            ):
+            for held in self._backend.finished([held for held in job.inputs if held.packed is None], timeout=0):
                 self._backend.result(held)
         except Lost as loss:
             return str(loss)

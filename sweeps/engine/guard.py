@@ -86,9 +86,7 @@ def _serve(trials: Iterator[tuple[Any, float]], writer: int) -> NoReturn:
                 try:
                     message = pickle.dumps((result, seconds))
                 except Exception as error:
-                    message = pickle.dumps(
-                        (Failure("error", f"its result cannot be stored: {error}"), seconds)
-                    )
+                    message = pickle.dumps((Failure("error", f"its result cannot be stored: {error}"), seconds))
                 pipe.write(message)
                 pipe.flush()
             pipe.write(pickle.dumps(None))

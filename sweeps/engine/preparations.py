@@ -78,9 +78,7 @@ class Preparations:
 
     def _run(self, node: Node, submit: Submit) -> Held:
         whole, sharded = self._inputs(node, submit, {})
-        shards = [
-            pair for row in zip(*sharded.values(), strict=True) for pair in zip(sharded, row, strict=True)
-        ]
+        shards = [pair for row in zip(*sharded.values(), strict=True) for pair in zip(sharded, row, strict=True)]
         sources = [(name, False) for name in whole] + [(name, True) for name, _ in shards]
         arguments = node.arguments | {name: [] for name in sharded}
         return submit((node.step.name, arguments, sources), [*whole.values(), *(held for _, held in shards)])
@@ -133,8 +131,7 @@ class Preparations:
         else:
             group = group_of[combination]
             members = [
-                part[rows]
-                for rows in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
+                part[rows] for rows in np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
             ]
         for needs, trials in zip(numbers, members, strict=True):
             yield self._lineage(needs), Group(trials, needs)
@@ -152,9 +149,7 @@ class Preparations:
         step, steps = self._study.step_named[name], self._study.step_named
         own = {argument: values[argument] for argument in step.arguments if argument not in steps}
         ignored = set(step.ignores(own)) & own.keys() if step.ignores else set()
-        inputs = {
-            argument: self._node(argument, values, hashes) for argument in step.arguments if argument in steps
-        }
+        inputs = {argument: self._node(argument, values, hashes) for argument in step.arguments if argument in steps}
         key = (
             name,
             *(None if argument in ignored else hashes[argument] for argument in own),

@@ -35,9 +35,7 @@ class RayBackend:
             count = int(ray.cluster_resources().get("CPU", 0))
             if count != self._workers:
                 self._say(
-                    f"Ray has {count} worker{'s' * (count != 1)}."
-                    if count
-                    else "Ray has no workers; waiting for some."
+                    f"Ray has {count} worker{'s' * (count != 1)}." if count else "Ray has no workers; waiting for some."
                 )
             self._workers, self._counted = count, time.monotonic()
         return self._workers
@@ -47,9 +45,7 @@ class RayBackend:
             if held.reference is None:
                 held.reference, held.packed = ray.put(held.packed), None
         task: Any = self._tasks[function]
-        return Held(
-            reference=task.remote(self._code, function, argument, *(held.reference for held in inputs))
-        )
+        return Held(reference=task.remote(self._code, function, argument, *(held.reference for held in inputs)))
 
     def finished(self, tasks: Sequence[Held], timeout: float) -> list[Held]:
         by_reference = {task.reference: task for task in tasks}
@@ -72,9 +68,7 @@ class RayBackend:
                 raise Lost(f"its worker died ({type(cause).__name__})") from None
             raise InputError(f"a worker cannot run the study: {cause}") from None
         if isinstance(result, str):
-            raise InputError(
-                f"{result}. Install the same versions on every node, as constraints.txt pins them."
-            )
+            raise InputError(f"{result}. Install the same versions on every node, as constraints.txt pins them.")
         return result
 
     def cancel(self, tasks: Sequence[Held]) -> None:

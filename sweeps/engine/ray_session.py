@@ -53,9 +53,7 @@ def _scratch_folder() -> Iterator[str]:
     short = len(tempfile.gettempdir()) < 20 or not os.access("/tmp", os.W_OK)  # socket paths have 107 bytes
     folder = tempfile.mkdtemp(prefix="sweeps-", dir=None if short else "/tmp")
     command = [sys.executable, "-P", str(Path(__file__).with_name("reaper.py")), folder]
-    reaper = subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True
-    )
+    reaper = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, start_new_session=True)
     try:
         yield folder
     finally:
@@ -136,13 +134,9 @@ def _check_reachable(address: str) -> None:
             connection.sendall(_HTTP2_GREETING)
             speaks_grpc = connection.recv(9)[3:4] == b"\x04" or os.environ.get("RAY_USE_TLS", "0") != "0"
     except OSError as error:
-        raise InputError(
-            f"nothing answers at {address} ({error.strerror or error}). Is the cluster running?"
-        ) from None
+        raise InputError(f"nothing answers at {address} ({error.strerror or error}). Is the cluster running?") from None
     if not speaks_grpc:
-        raise InputError(
-            "what answers there is not Ray. Its head has port 6379; 8265 is for `ray job submit`."
-        )
+        raise InputError("what answers there is not Ray. Its head has port 6379; 8265 is for `ray job submit`.")
 
 
 def _why(error: Exception) -> str:

@@ -19,9 +19,7 @@ def reap(folder: str) -> None:
         with contextlib.suppress(psutil.Error):
             for child in driver.children():
                 if child.name() == "raylet" and any(folder in word for word in child.cmdline()):
-                    family = {member for member in family if member.is_running()} | set(
-                        child.children(recursive=True)
-                    )
+                    family = {member for member in family if member.is_running()} | set(child.children(recursive=True))
     for member in family:
         with contextlib.suppress(psutil.Error):
             member.kill()  # psutil makes sure that the id has not passed to another process

@@ -77,10 +77,7 @@ def _tabulate(study: Study, results: list[Any], seconds: list[float]) -> tuple[p
             result = result.metrics
         metrics[row] = _as_mapping(result)
     schema = list(BOOKKEEPING)[1:]
-    arrays = [
-        pa.array(cells, column.type)
-        for cells, column in zip((statuses, reasons, seconds), schema, strict=True)
-    ]
+    arrays = [pa.array(cells, column.type) for cells, column in zip((statuses, reasons, seconds), schema, strict=True)]
     names = dict.fromkeys(study.metric_fields) | dict.fromkeys(
         n for keys in dict.fromkeys(map(tuple, metrics)) for n in keys
     )
@@ -110,9 +107,7 @@ def _metric_column(study: Study, name: Any, cells: list[Any]) -> pa.Field:
     if study.metrics:
         raise ValueError(f"the metric {name} is not declared")
     if not isinstance(name, str) or name in study.parameter_fields or name in BOOKKEEPING.names:
-        raise ValueError(
-            f"a metric cannot be named {name!r}: it must be text, and no parameter's or built-in column's"
-        )
+        raise ValueError(f"a metric cannot be named {name!r}: it must be text, and no parameter's or built-in column's")
     types = []
     for kind in set(map(type, cells)):
         types.append(next((arrow for python, arrow in _SCALARS if issubclass(kind, python)), None))
@@ -127,9 +122,7 @@ def _array(cells: list[Any], arrow_type: pa.DataType) -> pa.Array:
     try:
         return pa.array(cells, arrow_type)
     except (TypeError, ValueError):  # flags among numbers, or NumPy's own scalars
-        plain = (
-            float if pa.types.is_floating(arrow_type) else int if pa.types.is_integer(arrow_type) else bool
-        )
+        plain = float if pa.types.is_floating(arrow_type) else int if pa.types.is_integer(arrow_type) else bool
         return pa.array([None if cell is None else plain(cell) for cell in cells], arrow_type)
 
 
@@ -155,9 +148,7 @@ def _detail_schema(row: type) -> pa.Schema:
 
 
 def _joined(pieces: list[Any], arrow_type: pa.DataType) -> pa.Array:
-    if len(pieces) > 1 and all(
-        isinstance(piece, np.ndarray) and piece.dtype == pieces[0].dtype for piece in pieces
-    ):
+    if len(pieces) > 1 and all(isinstance(piece, np.ndarray) and piece.dtype == pieces[0].dtype for piece in pieces):
         pieces = [np.concatenate(pieces)]
     arrays = [piece if isinstance(piece, pa.Array) else pa.array(piece) for piece in pieces]
     typed = [array if array.type == arrow_type else array.cast(arrow_type) for array in arrays]

@@ -17,11 +17,7 @@ _ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NU
 def package_code(model: Model, local: bool) -> dict[str, Any]:
     """`local` workers were started by this process: they have its libraries, and should have its `HOME`."""
     root = Path(core.__file__).parents[1]
-    ours = {
-        file.relative_to(root).as_posix(): file
-        for name in OUR_PACKAGES
-        for file in (root / name).rglob("*.py")
-    }
+    ours = {file.relative_to(root).as_posix(): file for name in OUR_PACKAGES for file in (root / name).rglob("*.py")}
     bundles = [_bundle(ours), _bundle(source_files(model))]
     return {
         "digest": [(bundle["digest"], set(bundle["roots"].values())) for bundle in bundles],

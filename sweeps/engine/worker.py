@@ -61,9 +61,7 @@ def run_batch(packed: Packed, *inputs: Packed) -> Packed:
             return _trials(study, batch, prepared, first, deadline)
 
         try:
-            for result, took in (
-                guard.in_child(run_from, deadline, batch.timeout) if batch.guarded else run_from(0)
-            ):
+            for result, took in guard.in_child(run_from, deadline, batch.timeout) if batch.guarded else run_from(0):
                 results.append(result)
                 seconds.append(took)
         except KeyboardInterrupt:
@@ -100,9 +98,7 @@ def _attempt(work: Callable[[], Any]) -> Any:
 
 def _failure(error: BaseException) -> Failure:
     return (
-        Failure("invalid", str(error))
-        if isinstance(error, InputError)
-        else Failure("error", describe_exception(error))
+        Failure("invalid", str(error)) if isinstance(error, InputError) else Failure("error", describe_exception(error))
     )
 
 

@@ -37,9 +37,7 @@ class Block:
         """For each point, where its value stands among the column's values."""
         places = np.zeros(len(points), dtype=np.int64)
         for axis in self.columns[name].axes:
-            places = (
-                places * self.shape[axis] + points // math.prod(self.shape[axis + 1 :]) % self.shape[axis]
-            )
+            places = places * self.shape[axis] + points // math.prod(self.shape[axis + 1 :]) % self.shape[axis]
         return places
 
     def hashes(self, names: Iterable[str], points: Ints) -> Hashes:

@@ -7,6 +7,7 @@ These are the outer axes, and each of their combinations is one block. All other
 import graphlib
 import inspect
 import math
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -49,9 +50,7 @@ class Builder:
         self.outer_shape = tuple(self.length(names) for names in self.outer)
         if math.prod(self.outer_shape) > MAX_BLOCKS and not recipe.sample:
             names = listing(name for group in self.outer for name in group)
-            raise InputError(
-                f"{names} make over {MAX_BLOCKS:,} combinations of configs and files. Use --sample."
-            )
+            raise InputError(f"{names} make over {MAX_BLOCKS:,} combinations of configs and files. Use --sample.")
         self._outer_items = {name: self._spelled(name) for names in self.outer for name in names}
 
     def field(self, name: str) -> Field:
@@ -113,17 +112,11 @@ class Builder:
         return self.recipe.is_group(name) or "." in name or self.field(name).kind is InputFile
 
     def _is_wild(self, name: str) -> bool:
-        return any(
-            isinstance(item, Glob) or item == "all"
-            for item in self.axes[name]
-            if isinstance(item, str | Glob)
-        )
+        return any(isinstance(item, Glob) or item == "all" for item in self.axes[name] if isinstance(item, str | Glob))
 
     def _count(self, name: str, items: list[Any]) -> int:
         try:
-            return sum(
-                spans.length(item, self.field(name)) if isinstance(item, Span) else 1 for item in items
-            )
+            return sum(spans.length(item, self.field(name)) if isinstance(item, Span) else 1 for item in items)
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
 
@@ -133,11 +126,7 @@ class Builder:
             if name in self.recipe.study.options:
                 return items
             is_group = self.recipe.is_group(name)
-            options = (
-                sorted(self.recipe.catalog.groups[name])
-                if is_group
-                else list(map(str, self.field(name).words))
-            )
+            options = sorted(self.recipe.catalog.groups[name]) if is_group else list(map(str, self.field(name).words))
         spelled: list[Any] = []
         for item in items:
             everything = isinstance(item, str) and item == "all" and options and "all" not in options
@@ -160,9 +149,7 @@ class Builder:
         results = {}
         for step in (study.step_named[argument] for argument in inspect.signature(lister).parameters):
             given = {
-                key: self.axes[key][0]
-                if key in self.axes and key not in self._outer_items
-                else config.get(key)
+                key: self.axes[key][0] if key in self.axes and key not in self._outer_items else config.get(key)
                 for key in step.arguments
             }
             results[step.name] = self._reads.result(
@@ -189,11 +176,7 @@ class Builder:
         config = {key: value for key, value in composed.values.items() if key not in SWEEP_KEYS}
         for key in config:
             self.recipe.check_key(str(key), config)
-        labels = {
-            group: option
-            for group, option in composed.choices.items()
-            if group not in ("study", "experiment")
-        }
+        labels = {group: option for group, option in composed.choices.items() if group not in ("study", "experiment")}
         config |= {name: value for name, value in fixed.items() if name not in groups}
         for name, field in self._parameters.items():
             if is_preset(field) and config.get(f"{name}_file") is not None:
@@ -227,24 +210,17 @@ class Builder:
             for name in (*self._parameters, *extras)
         }
         pending = {name: value for name, value in raw.items() if name not in columns}
-        graph = {
-            name: [other for other in references(value) if other in pending]
-            for name, value in pending.items()
-        }
+        graph = {name: [other for other in references(value) if other in pending] for name, value in pending.items()}
         try:
             order = list(graphlib.TopologicalSorter(graph).static_order())
         except graphlib.CycleError as error:
-            raise InputError(
-                f"these values follow each other in a circle: {listing(error.args[1])}."
-            ) from None
+            raise InputError(f"these values follow each other in a circle: {listing(error.args[1])}.") from None
         for name in order:
             if isinstance(pending[name], str) and pending[name] == "???":
                 raise InputError(f"{name} has no value. Give it one: {name}=...")
             if follows(pending[name]):
                 known = {other: (self.field(other), column) for other, column in columns.items()}
-                columns[name] = follow(
-                    self.field(name), pending[name], shape, known, config, labels.get(name)
-                )
+                columns[name] = follow(self.field(name), pending[name], shape, known, config, labels.get(name))
                 self._note_files(columns[name].values)
             else:
                 columns[name] = Column(self._constant(name, pending[name], labels.get(name)))
@@ -278,9 +254,7 @@ class Builder:
         if key not in self._checked:
             field = self.field(name)
             try:
-                values = check(
-                    field, [str(item) if isinstance(item, Path) else item for item in items], label
-                )
+                values = check(field, [str(item) if isinstance(item, Path) else item for item in items], label)
             except InputError as error:
                 raise InputError(f"in the {name} {quote(label)}: {error}" if label else str(error)) from None
             self._note_files(values)
@@ -290,7 +264,9 @@ class Builder:
     def _note_files(self, values: Values) -> None:
         for item in values.items.tolist() if values.items.dtype == object else ():
             if isinstance(item, InputFile):
-                self.digests[str(Path(item.name).expanduser().resolve())] = item.digest
+                # As it was typed, and as the result folder sees it: so neither a spelling nor a move hides a change.
+                from_out = os.path.relpath(Path(item.name).expanduser().resolve(), self.recipe.out.resolve())
+                self.digests |= dict.fromkeys((os.path.normpath(item.name), f"OUT/{from_out}"), item.digest)
 
     def default(self, name: str) -> Values:
         """What the study's own YAML file says."""

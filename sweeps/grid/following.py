@@ -50,9 +50,7 @@ def follow(
     for name, (source, column) in sources.items():
         items = column.values.items[within.places(name, points)].tolist()
         with_unit = alone and _converts(source, field)
-        spelled[name] = [
-            f"{item}{source.about.unit}" if with_unit and item is not None else item for item in items
-        ]
+        spelled[name] = [f"{item}{source.about.unit}" if with_unit and item is not None else item for item in items]
     rows = ({name: items[point] for name, items in spelled.items()} for point in points)
     try:
         substituted = [_substitute(raw, row, config) for row in rows]

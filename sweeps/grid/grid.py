@@ -45,10 +45,7 @@ class Grid:
         builder = self._builder
         size = math.prod(builder.outer_shape) * math.prod(builder.length(names) for names in builder.inner)
         continuous = any(spans.is_interval(item) for items in builder.axes.values() for item in items)
-        if (
-            min(recipe.sample or size, math.inf if continuous and recipe.sample else size)
-            > recipe.settings.max_trials
-        ):
+        if min(recipe.sample or size, math.inf if continuous and recipe.sample else size) > recipe.settings.max_trials:
             raise too_many(recipe.sample or size, recipe)
         whole = None if recipe.sample and (continuous or size > 4 * recipe.sample) else self._whole()
         if whole is None or (recipe.sample and sum(map(len, whole)) > recipe.sample):
@@ -64,9 +61,7 @@ class Grid:
 
     @cached_property
     def ids(self) -> Hashes:
-        return (
-            self.parts[0].ids if len(self.parts) == 1 else np.concatenate([part.ids for part in self.parts])
-        )
+        return self.parts[0].ids if len(self.parts) == 1 else np.concatenate([part.ids for part in self.parts])
 
     @cached_property
     def schema(self) -> pa.Schema:
@@ -79,9 +74,7 @@ class Grid:
         for name, column in first.columns.items():
             others = (part.block.columns.get(name) for part in self.parts)
             stored = column.values.stored[:1]
-            if all(
-                other and len(other.values) == 1 and other.values.stored.equals(stored) for other in others
-            ):
+            if all(other and len(other.values) == 1 and other.values.stored.equals(stored) for other in others):
                 fixed[name] = stored[0].as_py()
         return fixed
 
@@ -95,9 +88,7 @@ class Grid:
     def newer_defaults(self) -> dict[str, Any]:
         """For rows that are older than a parameter: the value that they were in effect run with."""
         fields = self._recipe.study.parameter_fields
-        return {
-            name: self._builder.default(name).stored[0].as_py() for name in fields if fields[name].about.added
-        }
+        return {name: self._builder.default(name).stored[0].as_py() for name in fields if fields[name].about.added}
 
     def _whole(self) -> list[Trials]:
         parts, total = [], 0
@@ -110,12 +101,12 @@ class Grid:
         return _first_of_each(parts)
 
     def _sample(self, count: int) -> list[Trials]:
-        """The first `count` distinct points of a Sobol sequence that pass `where`; so a larger sample has the smaller."""
+        """The first `count` distinct points of a Sobol sequence that pass `where`."""
         from scipy.stats import qmc
 
         builder = self._builder
         groups = [*builder.outer, *builder.inner]
-        # Only axes that move take a dimension, in the order of their names, so that the same grid gives the same sample.
+        # Only axes that move take a dimension, in the order of their names: one grid gives one sample.
         moving = sorted((names for names in groups if builder.moves(names)), key=min)
         draws = 1 << (count - 1).bit_length()
         while True:

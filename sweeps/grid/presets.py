@@ -38,10 +38,7 @@ def with_value(container: Any, path: list[str], value: Any, key: str) -> Any:
         return value
     part, rest = path[0], path[1:]
     if isinstance(container, list):
-        names = [
-            str(item.get("name", at)) if isinstance(item, dict) else str(at)
-            for at, item in enumerate(container)
-        ]
+        names = [str(item.get("name", at)) if isinstance(item, dict) else str(at) for at, item in enumerate(container)]
         if part not in names and not (part.isdigit() and int(part) < len(names)):
             raise InputError(f"{key}: there is no entry {part}. {suggest(part, names)}")
         at = names.index(part) if part in names else int(part)

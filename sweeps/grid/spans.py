@@ -61,9 +61,7 @@ def _range(span: Span, field: Field) -> tuple[Fraction, Fraction, Fraction]:
         raise InputError(f"{span}: range takes stop, or start,stop, or start,stop,step.")
     numbers = [field.exact(argument) for argument in span.arguments]
     start, stop = (Fraction(0), numbers[0]) if len(numbers) == 1 else numbers[:2]
-    if len(numbers) < 3 and not all(
-        re.fullmatch(r"[-+]?\d[\d_]*(\.0*)?([eE]\d+|[kM])?", a) for a in span.arguments
-    ):
+    if len(numbers) < 3 and not all(re.fullmatch(r"[-+]?\d[\d_]*(\.0*)?([eE]\d+|[kM])?", a) for a in span.arguments):
         raise InputError(f"{span} needs a step, as in range(1%,3%,0.5%).")
     # A step is a difference, which matters where a unit's zero is not the parameter's: 9F more is 5C more.
     step = Fraction(1) if len(numbers) < 3 else numbers[2]

@@ -51,9 +51,7 @@ def check(field: Field, raw_items: Sequence[Any], label: str | None = None) -> V
         else:
             parts.append(_boxed([field.parse(_guess(item) if field.kind in (object, Any) else item)]))
     dtypes = {part.dtype for part in parts}
-    return _values(
-        field, np.concatenate(parts if len(dtypes) == 1 else [p.astype(object) for p in parts]), label
-    )
+    return _values(field, np.concatenate(parts if len(dtypes) == 1 else [p.astype(object) for p in parts]), label)
 
 
 def canonical(value: Any) -> str:
@@ -66,9 +64,7 @@ def canonical(value: Any) -> str:
 def _check_numbers(field: Field, values: Array) -> Array:
     if field.kind not in (int, float) or field.words:
         return _boxed([field.parse(value) for value in values.tolist()])
-    fractional = (
-        values[values != np.floor(values)][:1] if field.kind is int and values.dtype.kind == "f" else []
-    )
+    fractional = values[values != np.floor(values)][:1] if field.kind is int and values.dtype.kind == "f" else []
     for value in (values.min(), values.max(), *fractional):  # bounds are intervals, so the ends decide
         field.parse(value.item())
     return values.astype(field.kind, copy=False)
@@ -120,13 +116,10 @@ def _text(item: Any) -> str | None:
 def _as_json(value: Any) -> Any:
     if isinstance(value, pydantic.BaseModel):
         defaults = {
-            name: info.get_default(call_default_factory=True)
-            for name, info in type(value).model_fields.items()
+            name: info.get_default(call_default_factory=True) for name, info in type(value).model_fields.items()
         }
         # Mappings keep their order, which may be the order of a model's nodes or terms.
-        return {
-            name: list(v.items()) if isinstance(v, dict) else v for name, v in value if v != defaults[name]
-        }
+        return {name: list(v.items()) if isinstance(v, dict) else v for name, v in value if v != defaults[name]}
     if hasattr(value, "parse") or not dataclasses.is_dataclass(value):
         return sorted(value) if isinstance(value, set | frozenset) else str(value)
     return vars(value)

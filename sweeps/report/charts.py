@@ -1,4 +1,4 @@
-"""The plots that any sweep gets: its Pareto front, and for a study without plots of its own, metrics by parameter."""
+"""The plots that any sweep gets: its Pareto front and, if its study has no plots, metrics by parameter."""
 
 from collections.abc import Iterator
 
@@ -23,6 +23,8 @@ def front_chart(results: StoredResults, goal: Goal) -> Chart | None:
     if goal.within:
         chosen, condition = last_condition(rows, goal.within)
         rows, caption = rows[chosen], f"At {condition}. {caption}"
+    if len(rows) < 3:
+        return None
     x, y = goal.objectives[:2]
     front = pareto(rows, goal.minimize, goal.maximize)
     series = [

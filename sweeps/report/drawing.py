@@ -21,10 +21,32 @@ from core.views import Chart, Heatmap, Plot, Series
 from sweeps.analysis.sheets import shown_unit, unit_of
 from sweeps.terminal import number, printable
 
-# Okabe and Ito's palette, which people with any common colour blindness can tell apart; markers differ too.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#882255")
+# Okabe and Ito's palette for colour-blind readers, and three colours more. The markers differ too.
+COLOURS = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#CC79A7",
+    "#E69F00",
+    "#56B4E9",
+    "#000000",
+    "#882255",
+    "#999933",
+    "#777777",
+)
 BACKDROP = "#b4bcc4"
-_MARKERS = {"o": "●", "s": "■", "^": "▲", "D": "◆", "v": "▼", "P": "✚", "X": "✖", "*": "★"}
+_MARKERS = {
+    "o": "●",
+    "s": "■",
+    "^": "▲",
+    "D": "◆",
+    "v": "▼",
+    "P": "✚",
+    "X": "✖",
+    "*": "★",
+    "<": "◀",
+    ">": "▶",
+}
 _MOST_POINTS = 20_000
 _MOST_VERTICES = 1500
 _MOST_CATEGORIES = 40
@@ -76,8 +98,7 @@ def _chart(axes: Axes, chart: Chart, units: Mapping[str, str]) -> list[tuple[str
     if not series:
         return []
     if any(
-        one.style == "bars" or not pd.api.types.is_numeric_dtype(pd.Series(one.x).infer_objects())
-        for one in series
+        one.style == "bars" or not pd.api.types.is_numeric_dtype(pd.Series(one.x).infer_objects()) for one in series
     ):
         return _categories(axes, chart, series, units)
     legend, coloured = [], 0
@@ -111,23 +132,19 @@ def _chart(axes: Axes, chart: Chart, units: Mapping[str, str]) -> list[tuple[str
                 rasterized=len(x) > _MOST_VERTICES,
                 drawstyle="steps-post" if one.style == "steps" else "default",
             )
-            legend.append(
-                (colour, "╍╍" if one.style == "dashed" else f"━{_MARKERS[marker] * marked}━", one.label)
-            )
-    _scale(axes.xaxis, chart.x, np.concatenate([_floats(one.x) for one in series]), units)
-    _scale(axes.yaxis, chart.y, np.concatenate([_floats(one.y) for one in series]), units)
+            legend.append((colour, "╍╍" if one.style == "dashed" else f"━{_MARKERS[marker] * marked}━", one.label))
+    _scale(axes.xaxis, chart.x, np.concatenate([_floats(one.x) for one in series]), units, not chart.linear)
+    _scale(axes.yaxis, chart.y, np.concatenate([_floats(one.y) for one in series]), units, not chart.linear)
     axes.grid(True)
     return legend
 
 
-def _categories(
-    axes: Axes, chart: Chart, series: list[Series], units: Mapping[str, str]
-) -> list[tuple[str, str, str]]:
+def _categories(axes: Axes, chart: Chart, series: list[Series], units: Mapping[str, str]) -> list[tuple[str, str, str]]:
     """Names run down the side, where they have room. Bars start at zero, so on a log scale they become points."""
     names = list(dict.fromkeys(name for one in series for name in _names(one.x, unit_of(chart.x, units))))
     places = {name: place for place, name in enumerate(names[:_MOST_CATEGORIES])}
     values = np.concatenate([_floats(one.y) for one in series])
-    bars = all(one.style == "bars" for one in series) and not spans_decades(values)
+    bars = all(one.style == "bars" for one in series) and (chart.linear or not spans_decades(values))
     height = 0.8 / len(series)
     legend = []
     for index, one in enumerate(series):
@@ -151,7 +168,7 @@ def _categories(
     axes.set_ylim(len(places) - 0.4, -0.6)
     cut = f" (first {len(places)} of {len(names)})" if len(names) > len(places) else ""
     axes.set_ylabel(_label(chart.x, units) + cut)
-    _scale(axes.xaxis, chart.y, values, units, may_log=not bars)
+    _scale(axes.xaxis, chart.y, values, units, not bars and not chart.linear)
     axes.grid(True, axis="x")
     figure: Any = axes.figure
     figure.set_figheight(min(max(1.9, 0.9 + len(places) * max(0.2, 0.1 * len(series) + 0.08)), 11))
@@ -161,12 +178,8 @@ def _categories(
 def _heatmap(axes: Axes, plot: Heatmap, units: Mapping[str, str]) -> list[tuple[str, str, str]]:
     cells = plot.cells.to_numpy(float, na_value=np.nan)
     finite = cells[np.isfinite(cells)]
-    norm = (LogNorm if spans_decades(finite) else Normalize)(
-        *((finite.min(), finite.max()) if len(finite) else (0, 1))
-    )
-    image = axes.imshow(
-        cells, origin="lower", aspect="auto", cmap="cividis", norm=norm, interpolation="nearest"
-    )
+    norm = (LogNorm if spans_decades(finite) else Normalize)(*((finite.min(), finite.max()) if len(finite) else (0, 1)))
+    image = axes.imshow(cells, origin="lower", aspect="auto", cmap="cividis", norm=norm, interpolation="nearest")
     for axis, name, values in (
         (axes.xaxis, plot.x, plot.cells.columns),
         (axes.yaxis, plot.y, plot.cells.index),
@@ -197,21 +210,16 @@ def _heatmap(axes: Axes, plot: Heatmap, units: Mapping[str, str]) -> list[tuple[
     return []
 
 
-def _scale(axis: Axis, name: str, values: Floats, units: Mapping[str, str], may_log: bool = True) -> None:
+def _scale(axis: Axis, name: str, values: Floats, units: Mapping[str, str], may_log: bool) -> None:
     axes: Any = axis.axes
     across = axis is axes.xaxis
     if may_log and spans_decades(values):
         (axes.set_xscale if across else axes.set_yscale)("log")
         decades = np.ptp(np.log10(values[np.isfinite(values)]))
-        axis.set_major_locator(
-            ticker.LogLocator(subs=(1, 3) if decades < 2.2 else (1,), numticks=6 if across else 8)
-        )
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 3) if decades < 2.2 else (1,), numticks=6 if across else 8))
         axis.set_minor_locator(ticker.NullLocator())
     else:
-        whole = (
-            bool(np.all(np.isnan(values) | (values == np.round(values))))
-            and unit_of(name, units) != "fraction"
-        )
+        whole = bool(np.all(np.isnan(values) | (values == np.round(values)))) and unit_of(name, units) != "fraction"
         axis.set_major_locator(
             ticker.MaxNLocator(5 if across else 6, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1)
         )

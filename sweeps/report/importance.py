@@ -31,9 +31,7 @@ def importance(results: StoredResults, metric: str) -> Chart | None:
     features = np.column_stack([_ranks(rows[name], target, cut) for name in results.varied])
     forest = ExtraTreesRegressor(40, random_state=0).fit(features[:cut], target[:cut])
     score = forest.score(features[cut:], target[cut:])
-    drops = permutation_importance(
-        forest, features[cut:], target[cut:], n_repeats=4, random_state=0
-    ).importances_mean
+    drops = permutation_importance(forest, features[cut:], target[cut:], n_repeats=4, random_state=0).importances_mean
     order = np.argsort(-drops)
     caption = (
         f"How much worse a forest predicts {'the logarithm of ' * logarithmic}{metric} when one parameter is shuffled. "
@@ -42,7 +40,7 @@ def importance(results: StoredResults, metric: str) -> Chart | None:
         * (score < _POOR_FIT)
     )
     bars = Series("", np.array(results.varied)[order], np.round(drops[order].clip(min=0), 4), "bars")
-    return Chart(f"What moves {metric}", "", "loss of R²", [bars], caption)
+    return Chart(f"What moves {metric}", "", "loss of R²", [bars], caption, linear=True)
 
 
 def _ranks(column: pd.Series, target: np.ndarray, cut: int) -> np.ndarray:

@@ -82,11 +82,7 @@ def _all_designs(results: StoredResults) -> Finding:
 def _failures(results: StoredResults) -> str:
     failures = results.failures().rename(columns={"trial_id": "example"})
     note = "An invalid trial is a combination that cannot exist. Running the sweep again retries errors."
-    return (
-        _finding(Finding("Invalid and failed trials", failures, note), {}, _FAILURE_ROWS)
-        if len(failures)
-        else ""
-    )
+    return _finding(Finding("Invalid and failed trials", failures, note), {}, _FAILURE_ROWS) if len(failures) else ""
 
 
 def _origin(results: StoredResults) -> str:
@@ -116,7 +112,8 @@ def _origin(results: StoredResults) -> str:
         ("Versions", ", ".join(f"{name} {version}" for name, version in launch["versions"].items())),
     ]
     entries = "".join(f"<dt>{term}</dt><dd>{_text(text)}</dd>" for term, text in facts if text)
-    return f"<section><h2>How this was made</h2><pre>{_text(launch['command'][:5000])}</pre><dl>{entries}</dl></section>"
+    command = _text(launch["command"][:5000])
+    return f"<section><h2>How this was made</h2><pre>{command}</pre><dl>{entries}</dl></section>"
 
 
 def _finding(finding: Finding, units: Mapping[str, str], most: int = _FINDING_ROWS) -> str:
@@ -138,7 +135,8 @@ def _table(rows: pd.DataFrame, units: Mapping[str, str]) -> str:
         return f"<td{' class=long' if len(text) > 40 else kind}>{_text(text[:600])}</td>"
 
     body = "\n".join(f"<tr>{''.join(map(cell, row, kinds))}</tr>" for row in sheet.rows)
-    return f'<div class="table"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+    tall = " tall" * (len(rows) > _FINDING_ROWS)
+    return f'<div class="table{tall}"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
 
 
 def _figures(title: str, plots: Iterable[Plot | None], units: Mapping[str, str]) -> str:
@@ -154,7 +152,8 @@ def _figure(plot: Plot, units: Mapping[str, str]) -> str:
         if label
     )
     image = f'<img alt="{_text(plot.title)}" src="data:image/svg+xml;base64,{base64.b64encode(drawing.svg).decode()}">'
-    return f"<figure><h3>{_text(plot.title)}</h3>{image}<ul>{legend}</ul><figcaption>{_text(plot.caption)}</figcaption></figure>"
+    caption = f"<figcaption>{_text(plot.caption)}</figcaption>"
+    return f"<figure><h3>{_text(plot.title)}</h3>{image}<ul>{legend}</ul>{caption}</figure>"
 
 
 def _note(text: str) -> str:

@@ -48,9 +48,7 @@ def writing(root: Path, manifest: Manifest, fresh: bool) -> Iterator["Writer"]:
         root.mkdir(parents=True, exist_ok=True)
         lock = FileLock(root / ".lock").acquire(timeout=0)
     except Timeout:
-        raise InputError(
-            f"another sweep is writing to {root}. Wait for it, or choose another run.out."
-        ) from None
+        raise InputError(f"another sweep is writing to {root}. Wait for it, or choose another run.out.") from None
     except OSError as error:
         raise InputError(f"cannot write to {root}: {error.strerror}. Choose another run.out.") from None
     with lock:

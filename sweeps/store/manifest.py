@@ -35,9 +35,7 @@ class Manifest:
         try:
             content = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
             if content["format"] > FORMAT:
-                raise InputError(
-                    f"{path} has format {content['format']}, from a later Storage Sweeps. Upgrade it."
-                )
+                raise InputError(f"{path} has format {content['format']}, from a later Storage Sweeps. Upgrade it.")
             return cls(**{entry.name: content[entry.name] for entry in fields(cls)})
         except (yaml.YAMLError, TypeError, KeyError):
             raise InputError(f"{path} is damaged, or was not written by Storage Sweeps.") from None

@@ -56,9 +56,7 @@ def test_names_fit_together(name):
 @pytest.mark.parametrize("name", STUDIES)
 def test_results_depend_on_neither_engine_nor_order(name, here, shared_ray):
     grid = contract(name)["grid"]
-    backwards = {
-        key: value[::-1] if isinstance(value, list) else value for key, value in reversed(grid.items())
-    }
+    backwards = {key: value[::-1] if isinstance(value, list) else value for key, value in reversed(grid.items())}
     frames = [
         sweeps.run(name, overrides, engine=engine, out=engine, quiet=True).set_index("trial_id").sort_index()
         for engine, overrides in (("inline", grid), ("ray", backwards))
@@ -69,9 +67,7 @@ def test_results_depend_on_neither_engine_nor_order(name, here, shared_ray):
     for table in Recipe(Request({"study": name})).study.tables:
         one, other = (sweeps.load(engine, table) for engine in ("inline", "ray"))
         if len(one) or len(other):
-            one, other = (
-                rows.sort_values("trial_id", kind="stable", ignore_index=True) for rows in (one, other)
-            )
+            one, other = (rows.sort_values("trial_id", kind="stable", ignore_index=True) for rows in (one, other))
             pd.testing.assert_frame_equal(one, other, check_exact=True)
 
 

@@ -59,9 +59,7 @@ TERMS = st.recursive(
         st.builds(lambda a, b: (f"({a[0]} + {b[0]})", a[1] + b[1]), terms, terms),
         st.builds(lambda a, b: (f"({a[0]} * -{b[0]})", a[1] * -b[1]), terms, terms),
         st.builds(lambda a, b: (f"max({a[0]}, {b[0]})", max(a[1], b[1])), terms, terms),
-        st.builds(
-            lambda a, b: (f"({a[0]} if {a[0]} < {b[0]} else 0)", a[1] if a[1] < b[1] else 0), terms, terms
-        ),
+        st.builds(lambda a, b: (f"({a[0]} if {a[0]} < {b[0]} else 0)", a[1] if a[1] < b[1] else 0), terms, terms),
     ),
     max_leaves=8,
 )

@@ -72,9 +72,7 @@ def test_refusals_name_the_cause(text, unit, cause):
 
 @given(st.integers(0, 10**9))
 def test_two_spellings_give_the_same_float(number):
-    assert (
-        parse_quantity(f"{number}kB/s", "MB/s") == parse_quantity(f"{number}e-6GB/s", "MB/s") == number / 1000
-    )
+    assert parse_quantity(f"{number}kB/s", "MB/s") == parse_quantity(f"{number}e-6GB/s", "MB/s") == number / 1000
 
 
 @given(

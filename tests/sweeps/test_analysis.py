@@ -79,9 +79,7 @@ def test_by_where_sort_and_metrics(noisy):
     rows = noisy("show", "--by", "a", "--metrics", "cost", "--sort", "-a", "--where", "cost < 6")
     assert [(row["a"], row["cost"], row["cost_ci95"]) for row in rows] == [(4, 3, 0), (2, 5.5, 0)]
     mean = stored().query("a == 1 and kind == 'slow'")["time"].mean()
-    assert noisy("show", "--where", f"time < {mean + 0.01}")[0]["time"] == pytest.approx(
-        mean
-    )  # no seed is dropped
+    assert noisy("show", "--where", f"time < {mean + 0.01}")[0]["time"] == pytest.approx(mean)  # no seed is dropped
 
 
 def test_a_baseline_is_paired_by_seed(noisy):

@@ -65,12 +65,8 @@ def test_the_last_axis_is_the_fastest_and_zip_and_where_narrow():
         ("nearline_8tb", 1),
         ("nearline_20tb", 2),
     ]
-    assert rows("disks=12,24", "code=8+3,17+3", "where=code.width <= disks and code != 8-of-11") == [
-        (24, "17+3")
-    ]
-    assert rows("afr=1%,3%", "placement=all", "where=afr<2% and placement==clustered") == [
-        (0.01, "clustered")
-    ]
+    assert rows("disks=12,24", "code=8+3,17+3", "where=code.width <= disks and code != 8-of-11") == [(24, "17+3")]
+    assert rows("afr=1%,3%", "placement=all", "where=afr<2% and placement==clustered") == [(0.01, "clustered")]
 
 
 def test_a_value_follows_a_swept_one_in_its_own_unit():
@@ -95,9 +91,7 @@ def test_a_sample_is_seeded_spread_distinct_and_grows():
     ]
     small, large = (rows(*words, f"sample={count}") for count in (30, 100))
     assert (len(set(small)), len(set(large)), set(small) < set(large)) == (30, 100, True)
-    assert {row[1:] for row in large} == set(
-        itertools.product((20, 22, 23), ("nearline_8tb", "nearline_20tb"))
-    )
+    assert {row[1:] for row in large} == set(itertools.product((20, 22, 23), ("nearline_8tb", "nearline_20tb")))
     assert 45 <= sum(0.01 <= row[0] < 0.02 for row in large) <= 55
     assert rows(*words, "sample=30", "run.sample_seed=1") != small
     assert len(grid_of("disks=12,24", "sample=50")) == 2
@@ -121,9 +115,7 @@ def test_an_experiment_of_ones_own_with_the_command_line_over_it(here):
         ("nearline_8tb", 13, 2, 1),
         ("nearline_8tb", 14, 3, 1),
     ]
-    assert (
-        len(grid_of("experiment=e", "hosts=9", "drive=nearline_20tb", "where=null", folders=("mine",))) == 6
-    )
+    assert len(grid_of("experiment=e", "hosts=9", "drive=nearline_20tb", "where=null", folders=("mine",))) == 6
 
 
 def test_a_users_function_may_have_lists_and_config_groups(here):
@@ -132,9 +124,7 @@ def test_a_users_function_may_have_lists_and_config_groups(here):
     (here / "myconf" / "b").mkdir()
     for name in ("one", "two"):
         (here / "myconf" / "b" / f"{name}.yaml").write_text(f"x: {name}")
-    found = rows(
-        "study=toy", "a=[1],[2,3]", "b=one,two", "c=false", columns=["a", "b", "c"], folders=("myconf",)
-    )
+    found = rows("study=toy", "a=[1],[2,3]", "b=one,two", "c=false", columns=["a", "b", "c"], folders=("myconf",))
     assert found == [(a, b, False) for b in ("one", "two") for a in ("[1]", "[2, 3]")]
 
 

@@ -37,9 +37,7 @@ def test_a_killed_worker_then_ctrl_c_then_resume(toy):
     family = ray_processes(driver)
     second = toy("a=1")
     assert (second.status, "another sweep is writing" in second.err) == (2, True)
-    worker = wait_until(
-        lambda: next((p for p in family if is_alive(p) and p.name().startswith("ray::call")), None)
-    )
+    worker = wait_until(lambda: next((p for p in family if is_alive(p) and p.name().startswith("ray::call")), None))
     worker.kill()
     before = rows_in()
     wait_until(lambda: rows_in() > before)
@@ -156,10 +154,7 @@ def test_a_write_that_fails_halfway_leaves_a_readable_folder(toy, monkeypatch):
 def test_a_disk_that_is_really_full_then_has_space_again(here):
     private = ["unshare", "--map-root-user", "--mount"]
     (here / "small").mkdir()
-    if (
-        not shutil.which("unshare")
-        or subprocess.run([*private, "mount", "-t", "tmpfs", "x", "small"]).returncode
-    ):
+    if not shutil.which("unshare") or subprocess.run([*private, "mount", "-t", "tmpfs", "x", "small"]).returncode:
         pytest.skip("needs a mount namespace for a small disk")
     write_study(here)
     script = """mount -t tmpfs -o size=2500k x small

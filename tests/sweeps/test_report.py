@@ -39,7 +39,7 @@ def page(cli, here):
 
 def test_the_sections_come_in_order_and_nothing_is_fetched(page):
     titles = [title.split()[0] for title in re.findall(r"<h2>(.*?)</h2>", page)]
-    assert titles == ["The", "The", "Plots", "Which", "All", "Invalid", "How"]
+    assert titles == ["The", "For", "The", "Plots", "Which", "All", "Invalid", "How"]
     assert not re.search(r'(src|href)="(?!data:)', page)
 
 

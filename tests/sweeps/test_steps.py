@@ -83,9 +83,7 @@ def test_a_step_that_fails_passes_that_on_to_its_trials_only(toy, sharded):
     assert "ZeroDivisionError" in frame["error"].iloc[2]
 
 
-def test_auto_moves_to_ray_when_enough_is_left_and_keeps_what_it_prepared(
-    toy, sharded, shared_ray, monkeypatch
-):
+def test_auto_moves_to_ray_when_enough_is_left_and_keeps_what_it_prepared(toy, sharded, shared_ray, monkeypatch):
     assert "(inline)" in toy("seed=range(3)").out
     monkeypatch.setattr(dispatch, "BATCH_SECONDS", 0)
     monkeypatch.setattr(dispatch, "RAY_START_SECONDS", 0)

@@ -15,10 +15,7 @@ UNVERSIONED = TOY.replace("MODEL_VERSION = 1", "")
 def test_again_runs_nothing_and_a_wider_grid_only_what_is_new(toy, cli):
     assert "Ran 6 in" in toy("a=range(3)", "b=1,2").out
     assert "Nothing to run" in toy("b=2.0,1", "a=0,1,2").out
-    assert (
-        "6 done, 2 to run"
-        in cli("plan", "-cd", "myconf", "study=toy", "a=range(4)", "b=1,2", "run.out=out").out
-    )
+    assert "6 done, 2 to run" in cli("plan", "-cd", "myconf", "study=toy", "a=range(4)", "b=1,2", "run.out=out").out
     assert "Ran 2 in" in toy("a=range(4)", "b=1,2").out
     assert (len(stored()), stored()["trial_id"].is_unique) == (8, True)
 
@@ -79,6 +76,7 @@ def test_a_changed_input_is_refused_and_fresh_deletes_nothing(cli, here):
     (here / "out" / "notes.txt").write_text("mine")
     (here / "s.csv").write_text("model,drive_days,failures\nA,36525,2\n")
     assert "s.csv had another content" in cli(*words).err
+    assert "s.csv had another content" in cli(*words, f"drive_stats={here}/s.csv").err
     assert cli(*words, "run.fresh=true").status == 0
     (previous,) = (here / "out" / "previous").iterdir()
     assert [sweeps.load(out)["afr_used"][0] for out in (previous, "out")] == pytest.approx([0.01, 0.02])
@@ -108,7 +106,7 @@ def test_a_launch_records_its_command_config_versions_and_inputs(cli, here):
         "sweeps run study=pool drive_stats=s.csv disks=24,48 run.out=out",
     )
     assert (launch["config"]["grid"], launch["readings"][0]["skipped"]) == ({"disks": ["24", "48"]}, 1)
-    assert "ray" in launch["versions"] and str(here / "s.csv") in launch["inputs"]
+    assert "ray" in launch["versions"] and "s.csv" in launch["inputs"]
     assert "run.max_skipped" in cli("run", "study=pool", "drive_stats=s.csv", "run.max_skipped=1%").err
 
 
@@ -120,7 +118,8 @@ def test_a_later_format_is_not_touched(toy, here):
 
 
 def test_a_parameter_added_later_leaves_old_trials_valid(toy, here):
-    source = "from typing import Annotated\nfrom core.fields import About\nMODEL_VERSION = 1\ndef simulate(a: int, b: float%s):\n    return a"
+    source = "from typing import Annotated\nfrom core.fields import About\nMODEL_VERSION = 1\n"
+    source += "def simulate(a: int, b: float%s):\n    return a"
     write_study(here, source % "")
     toy("a=1,2")
     write_study(here, source % ", c: Annotated[int, About(added=True)]", config="a: 1\nb: 2.0\nc: 5\n")

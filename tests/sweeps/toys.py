@@ -38,9 +38,7 @@ RUN_TOY = ["run", "--config-dir", "myconf", "study=toy"]
 def write_study(folder, source=TOY, name="toy", config="a: 1\nb: 2.0\n", target="simulate"):
     (folder / f"{name}.py").write_text(source)
     (folder / "myconf" / "study").mkdir(parents=True, exist_ok=True)
-    (folder / "myconf" / "study" / f"{name}.yaml").write_text(
-        f"# @package _global_\nmodel: {name}.{target}\n{config}"
-    )
+    (folder / "myconf" / "study" / f"{name}.yaml").write_text(f"# @package _global_\nmodel: {name}.{target}\n{config}")
     sys.modules.pop(name, None)
 
 

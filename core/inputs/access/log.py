@@ -130,15 +130,11 @@ def _joined(files: dict[Path, Accesses], reading: Reading) -> AccessLog:
 
 def _numbered(columns: list[pa.ChunkedArray]) -> tuple[pa.Array, Array]:
     """The distinct texts, sorted with their first number by value, and each cell's place among them."""
-    cells = pa.concat_tables([pa.table({"text": column.cast(pa.large_string())}) for column in columns])[
-        "text"
-    ]
+    cells = pa.concat_tables([pa.table({"text": column.cast(pa.large_string())}) for column in columns])["text"]
     encoded = cells.dictionary_encode().combine_chunks()
     texts = encoded.dictionary
     pieces = pc.extract_regex(texts, r"^(?P<stem>\D*)(?P<digits>\d*)")
-    keys = pa.table(
-        {"stem": pieces.field("stem"), "digits": pc.binary_length(pieces.field("digits")), "text": texts}
-    )
+    keys = pa.table({"stem": pieces.field("stem"), "digits": pc.binary_length(pieces.field("digits")), "text": texts})
     order = pc.sort_indices(keys, [(name, "ascending") for name in keys.column_names]).to_numpy()
     places = np.empty(len(order), dtype=np.int32)
     places[order] = np.arange(len(order))
@@ -162,8 +158,7 @@ def _warn_of_repeats(files: dict[Path, Accesses], objects: Array, reading: Readi
     for (_, end, one, *earlier), (start, _, other, *later) in itertools.pairwise(spans):
         if start < end:
             first, second = (
-                (seconds + 1j * numbers)[(seconds >= start) & (seconds <= end)]
-                for seconds, numbers in (earlier, later)
+                (seconds + 1j * numbers)[(seconds >= start) & (seconds <= end)] for seconds, numbers in (earlier, later)
             )
             if (repeats := int(np.isin(second, first).sum())) > min(len(first), len(second)) / 2:
                 reading.warn(

@@ -91,9 +91,7 @@ def _by_header(form: Format, layout: Layout, parquet: bool) -> Found:
     units = {ROLES.get(name, name): unit for name, unit in layout.units.items()}
 
     def is_called(role: str, *names: str) -> bool:
-        return re.sub(r"[\W_]", "", layout.header[places[role]].lower()) in (
-            n.replace("_", "") for n in names
-        )
+        return re.sub(r"[\W_]", "", layout.header[places[role]].lower()) in (n.replace("_", "") for n in names)
 
     form = replace(
         form,

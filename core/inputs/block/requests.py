@@ -42,11 +42,7 @@ class Part(NamedTuple):
 
 def read_part(path: Path, found: Found, units: Units, reading: Reading) -> Part:
     form, layout = found
-    table = (
-        read_table(path, layout, reading)
-        if layout
-        else match_lines(path, form.line, reading, form.other_lines)
-    )
+    table = read_table(path, layout, reading) if layout else match_lines(path, form.line, reading, form.other_lines)
     op = _operations(table, form)
     stamps, tick_s = (_pauses(table, units), 1.0) if "think" in table else _stamps(table, form, units)
     wanted = op != OTHER
@@ -122,9 +118,7 @@ def _bytes(table: Table, name: str, given: AddressUnit, usual: AddressUnit, want
         unit = usual if given == "auto" else given
         values, scale = table.integers(name), SECTOR_BYTES if unit == "sectors" else 1
     table.reading.facts[f"{name}_unit"] = unit
-    table.reject(
-        wanted & ((values < 0) | (values > _MOST_BYTES[name] // scale)), f"with an impossible {name}"
-    )
+    table.reject(wanted & ((values < 0) | (values > _MOST_BYTES[name] // scale)), f"with an impossible {name}")
     return values if scale == 1 else values * scale
 
 

@@ -93,9 +93,7 @@ def _join(parts: list[Part], closed: bool, reading: Reading) -> BlockTrace:
         times = [part.measured_ms for part in parts if part.measured_ms is not None]
         measured = joined(times) if len(times) == len(parts) else None
         whole = measured is not None and not np.isnan(measured).any()
-        return BlockTrace(
-            np.cumsum(np.r_[0, stamps[:-1]]), write, offset, size, True, measured if whole else None
-        )
+        return BlockTrace(np.cumsum(np.r_[0, stamps[:-1]]), write, offset, size, True, measured if whole else None)
     if (stamps[1:] < stamps[:-1]).any():
         order = np.argsort(stamps, kind="stable")
         stamps, write, offset, size = stamps[order], write[order], offset[order], size[order]

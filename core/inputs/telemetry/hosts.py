@@ -59,9 +59,7 @@ def inspect(source: InputFile) -> Reading:
     if all(labels.recognises(path) for path in source.files):
         return labels.read(source)[1]
     reading = Reading(source.name, "telemetry")
-    reads_only = not tabular.find_layout(source.files[0], "write") and tabular.find_layout(
-        source.files[0], "read"
-    )
+    reads_only = not tabular.find_layout(source.files[0], "write") and tabular.find_layout(source.files[0], "read")
     for _ in _Reader(source, Options("read" if reads_only else "write"), reading).hosts():
         pass
     return reading
@@ -71,9 +69,7 @@ def read_hosts(
     source: InputFile, direction: str = "write", time_unit: str = "auto", date_order: str = "auto"
 ) -> Iterator[Host]:
     """One file or one host is in memory at a time. Tables with a host column wait in a temporary file."""
-    return _Reader(
-        source, Options(direction, time_unit, date_order), Reading(source.name, "telemetry")
-    ).hosts()
+    return _Reader(source, Options(direction, time_unit, date_order), Reading(source.name, "telemetry")).hosts()
 
 
 class _Reader:
@@ -142,9 +138,7 @@ class _Reader:
     def _joined(self, key: _Key, parts: list[Samples]) -> Host:
         disks = sorted({name for part in parts for name in part.disks}, key=_natural)
         places = {name: place for place, name in enumerate(disks)}
-        disk = np.concatenate(
-            [np.array([places[name] for name in part.disks], np.int32)[part.disk] for part in parts]
-        )
+        disk = np.concatenate([np.array([places[name] for name in part.disks], np.int32)[part.disk] for part in parts])
         seconds = np.concatenate([part.seconds for part in parts])
         order = np.lexsort((disk, seconds))
         repeated = (np.diff(seconds[order]) == 0) & (np.diff(disk[order]) == 0)
@@ -180,9 +174,7 @@ class _Reader:
                 "since boot. Capture with: iostat -x -t 15 720"
             )
         if repeats := self._counts["repeated_samples"]:
-            reading.warn(
-                f"{repeats:,} samples repeat the time and drive of another. The first of each is used."
-            )
+            reading.warn(f"{repeats:,} samples repeat the time and drive of another. The first of each is used.")
         if reading.records:
             reading.facts |= {**self._counts, "span_seconds": float(self._last - self._first)}
             reading.facts["direction"] = self._options.direction

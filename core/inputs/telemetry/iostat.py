@@ -87,9 +87,7 @@ def _rows(path: Path, reading: Reading, direction: str) -> Iterator[_Row]:
         elif columns is None or len(cells) != columns.width:
             reading.skip("that do not fit the format", 1, path, number)
         else:
-            yield _Row(
-                number, stamp, cells[0], cells[columns.throughput], cells[columns.latency], columns.bytes_each
-            )
+            yield _Row(number, stamp, cells[0], cells[columns.throughput], cells[columns.latency], columns.bytes_each)
     if len(hosts) > 1:
         raise InputError(f"{path} joins the captures of {len(hosts)} hosts. Keep each in a file of its own.")
     if reports == 1:
@@ -118,9 +116,7 @@ def _columns(header: list[str], direction: str, path: Path, reading: Reading) ->
     unit = next((unit for unit in _BYTES if f"{way}{unit}/s" in names), None)
     latency = next((name for name in (f"{way}_await", "await") if name in names), None)
     if unit is None or latency is None:
-        raise InputError(
-            f"{path} lacks the latency or throughput of {direction}s. Capture with: iostat -x -t 15"
-        )
+        raise InputError(f"{path} lacks the latency or throughput of {direction}s. Capture with: iostat -x -t 15")
     if latency == "await":
         reading.warn("this iostat has one latency, await, for reads and writes together.")
     throughput = names.index(f"{way}{unit}/s")

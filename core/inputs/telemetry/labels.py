@@ -53,13 +53,9 @@ def read(source: InputFile) -> tuple[list[Label], Reading]:
     for path in [path for path in source.files if recognises(path)] or source.files:
         table = read_table(path, require_header(path, _COLUMNS), reading)
         if any(name in table for name in _MEASUREMENTS):
-            raise InputError(
-                f"{path} has measurements, and is not a table of labels with a row for each slow drive."
-            )
+            raise InputError(f"{path} has measurements, and is not a table of labels with a row for each slow drive.")
         table.labels("host"), table.labels("disk")  # which reject the rows without one
-        columns = [
-            table.text(name).to_pylist() if name in table else [""] * len(table) for name in Label._fields
-        ]
+        columns = [table.text(name).to_pylist() if name in table else [""] * len(table) for name in Label._fields]
         slow = _slow(table)
         sound = table.sound()
         reading.records += int(sound.sum())

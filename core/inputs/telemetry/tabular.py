@@ -41,9 +41,7 @@ def named_by_path(path: Path, root: Path) -> tuple[str, str]:
     return "" if path.parent == root else path.parent.name, stem
 
 
-def by_host(
-    table: Table, options: Options, named: tuple[str, str]
-) -> Iterator[tuple[tuple[str, str], Samples]]:
+def by_host(table: Table, options: Options, named: tuple[str, str]) -> Iterator[tuple[tuple[str, str], Samples]]:
     """The samples of each cluster and host. `named` stands in for the columns that the table lacks."""
     prefix = "" if "latency" in table else f"{options.direction}_"
     if not prefix and options.direction == "read":

@@ -28,9 +28,7 @@ def test_every_response_equals_the_twins(drive, code, small_write, scheduler):
         whole = random.random() < 0.2
         offset, sectors = (0, 64 * random.integers(1, k - strip + 1)) if whole else (random.integers(56), 8)
         requests.append((time, random.choice(["R", "W"]), (row * k + strip) * 64 + offset, sectors))
-    assert trial(requests, drive_cache=False, **settings)["each"] == pytest.approx(
-        twin.responses(p, requests)
-    )
+    assert trial(requests, drive_cache=False, **settings)["each"] == pytest.approx(twin.responses(p, requests))
 
 
 @pytest.mark.parametrize("t", [1, 2, 3, 4])
@@ -38,9 +36,7 @@ def test_every_response_equals_the_twins(drive, code, small_write, scheduler):
 def test_small_writes_cost_what_figure_2_says(k, t):
     paper = {"rmw": (2 * (t + 1), 2 * (t + 1)), "xor": (t + 2, 2 * (t + 1)), "composite": (t + 2, t + 2)}
     for scheme, (ios, accesses) in paper.items():
-        got = trial(
-            code=f"{k}+{t}", small_write=scheme, write_fraction=1, drive_cache=False, request_count=100
-        )
+        got = trial(code=f"{k}+{t}", small_write=scheme, write_fraction=1, drive_cache=False, request_count=100)
         assert (got["disk_ios"], got["media_accesses"]) == (100 * ios, 100 * accesses)
         assert (small_write_ios(scheme, t), small_write_accesses(scheme, t)) == (ios, accesses)
 

@@ -35,9 +35,7 @@ def test_a_rebuild_keeps_its_rate_if_it_can_and_slows_requests():
     means = [got["mean_response_ms"] for got in (healthy, none, slow, flat_out)]
     assert means == sorted(set(means))
     assert not flat_out["saturated"]
-    assert (
-        trial(failed_disks=1, rebuild_rate=100, access_rate=10)["rebuild_hours"] < flat_out["rebuild_hours"]
-    )
+    assert trial(failed_disks=1, rebuild_rate=100, access_rate=10)["rebuild_hours"] < flat_out["rebuild_hours"]
 
 
 def test_a_finished_rebuild_has_read_and_written_everything_and_heals_the_array():

@@ -10,9 +10,7 @@ from tests.core.array.trials import parameters, toy, trace_of, trial
 
 
 def test_the_synthetic_workload_has_its_rate_mix_and_runs():
-    p = parameters(
-        request_count=50_000, access_rate=40, speedup=2, write_fraction=0.3, sequential_fraction=0.6
-    )
+    p = parameters(request_count=50_000, access_rate=40, speedup=2, write_fraction=0.3, sequential_fraction=0.6)
     load = synthetic(p, 10**8)
     assert 50_000 / load.time_ms[-1] == pytest.approx(0.08, rel=0.02)
     assert load.write.mean() == pytest.approx(0.3, abs=0.01)

@@ -27,9 +27,7 @@ def test_a_disk_that_wakes_at_once_sleeps_at_the_poisson_rate():
 @pytest.mark.parametrize("method", ["analytic", "simulate"])
 def test_one_disk_is_an_m_d_1_queue(method):
     service = 1000 / 190 + 0.0085 + 30 / 7200
-    found = metrics(
-        policy="always_on", disks=1, archive_objects=100, access_rate=0.5 / service, method=method
-    )
+    found = metrics(policy="always_on", disks=1, archive_objects=100, access_rate=0.5 / service, method=method)
     assert found["utilization"] == pytest.approx(0.5, rel=0.005)
     assert found["mean_response_ms"] == pytest.approx(1500 * service, rel=0.01)
     assert found["watts"] == pytest.approx((11 + 7.5) / 2, rel=0.005)
@@ -59,6 +57,4 @@ def test_the_methods_agree_within_5_percent(policy, workload):
     ours, theirs = (outcome.tables["disks"] for outcome in (model, replay))
     assert ours["utilization"] == pytest.approx(theirs["utilization"], rel=0.05)
     frequent = theirs["transitions_per_month"] > 4000  # so that chance alone stays under 5%
-    assert ours["transitions_per_month"][frequent] == pytest.approx(
-        theirs["transitions_per_month"][frequent], rel=0.05
-    )
+    assert ours["transitions_per_month"][frequent] == pytest.approx(theirs["transitions_per_month"][frequent], rel=0.05)

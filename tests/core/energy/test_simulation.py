@@ -23,9 +23,7 @@ SMALL = {
 
 
 @pytest.mark.parametrize("policy", ["always_on", "spindown", "maid", "pdc"])
-@pytest.mark.parametrize(
-    ("rate", "load_cap", "warm_up"), [(0.002, 0.9, 0.3), (0.05, 0.9, 0), (0.05, 0.05, 0.5)]
-)
+@pytest.mark.parametrize(("rate", "load_cap", "warm_up"), [(0.002, 0.9, 0.3), (0.05, 0.9, 0), (0.05, 0.05, 0.5)])
 def test_it_equals_its_twin(policy, rate, load_cap, warm_up):
     p, workload = prepared(
         **SMALL,
@@ -53,9 +51,7 @@ def test_a_case_worked_out(tmp_path):
     log = tmp_path / "log.csv"
     log.write_text("time_s,object\n0,a\n100,a\n110,b\n202,a\n1000,b\n")
     drive = {"seek": 0, "rpm": 1e15, "transfer_rate": "100MB/s"}
-    found, tables = trial(
-        trace=log, object_size="1GB", drive=drive, policy="spindown", disks=1, method="simulate"
-    )
+    found, tables = trial(trace=log, object_size="1GB", drive=drive, policy="spindown", disks=1, method="simulate")
     assert found["idle_timeout_used_s"] == 60  # (415 J - 25 s x 1 W) / 6.5 W
     assert found["transitions_per_month"] * 1000 / 2_629_800 == pytest.approx(6)
     assert found["mean_response_ms"] == pytest.approx(1000 * (10 + 30 + 30 + 33 + 30) / 5)

@@ -25,9 +25,7 @@ from tests.core.failslow.twin import events_of_one_drive, plain_host, scaled
 
 def bare_day(disk, seconds, interval=15):
     zeros = np.zeros(len(disk))
-    return Day(
-        0, max(disk) + 1, interval, np.array(disk), np.array(seconds, float), zeros + interval, zeros, zeros
-    )
+    return Day(0, max(disk) + 1, interval, np.array(disk), np.array(seconds, float), zeros + interval, zeros, zeros)
 
 
 def test_the_example_of_section_4_4_is_one_event_with_all_five_entries():
@@ -50,9 +48,7 @@ def test_a_lone_spike_is_no_event(interval):
 )
 def test_events_agree_with_their_twin_across_gaps_and_drives(series, span, proportion):
     drives = [[(0, 1), *((15 * i, ratio) for i, ratio in enumerate(own, 1) if ratio)] for own in series]
-    disk, seconds, ratios = zip(
-        *((d, *sample) for d, own in enumerate(drives) for sample in own), strict=True
-    )
+    disk, seconds, ratios = zip(*((d, *sample) for d, own in enumerate(drives) for sample in own), strict=True)
     events = find_events(bare_day(disk, seconds), np.array(ratios), Window(span, proportion, 1))
     assert list(zip(events.disk, events.start, events.end, 4 * events.minutes, strict=True)) == [
         (d, *event)
@@ -160,9 +156,7 @@ def test_accuracy_agrees_with_scikit_learn():
     flagged, slow = np.random.default_rng(1).random((2, 200)) < 0.3
     ours = assess(flagged, Truth(slow, 2))
     flagged, slow = np.append(flagged, [False] * 2), np.append(slow, [True] * 2)
-    assert ours[1:] == pytest.approx(
-        [f(slow, flagged) for f in (precision_score, recall_score, matthews_corrcoef)]
-    )
+    assert ours[1:] == pytest.approx([f(slow, flagged) for f in (precision_score, recall_score, matthews_corrcoef)])
 
 
 def test_only_labels_of_hosts_in_the_data_count():

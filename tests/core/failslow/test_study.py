@@ -38,9 +38,7 @@ def real_hosts(real_data):
 
 def test_the_labelled_real_drive_is_flagged_and_no_other(real_data, cli):
     folder = real_data / "telemetry"
-    ran = cli(
-        "run", "study=failslow", f"telemetry={folder}", f"labels={folder}/slow_drive_info.csv", "run.out=out"
-    )
+    ran = cli("run", "study=failslow", f"telemetry={folder}", f"labels={folder}/slow_drive_info.csv", "run.out=out")
     assert "1 of 36 drives flagged as fail-slow: host_22/disk11." in ran.out
     assert sweeps.load("out")[["mcc", "slow_hosts", "unjudged"]].values.tolist() == [[1, 0, 0]]
 
@@ -79,9 +77,7 @@ def test_the_score_is_equation_1_over_each_hosts_own_last_days(here):
 
 def test_deployed_is_either_of_its_two_bounds(here):
     host = plain_host(days=9)
-    host = scaled(
-        scaled(host, host.disk == 1, 1.17), (host.disk == 2) & (host.seconds > START + 5 * 86400), 1.6
-    )
+    host = scaled(scaled(host, host.disk == 1, 1.17), (host.disk == 2) & (host.seconds > START + 5 * 86400), 1.6)
     for out, values, expected in [
         ("loose", {"bound": 95, "min_score": 90}, ["h/d1"]),
         ("strict", {"bound": 99.9, "min_score": 40}, ["h/d2"]),
@@ -98,9 +94,7 @@ def test_days_to_flag_is_what_the_defaults_take(here, factor, over_bound):
     assert trials.query("flagged == 1")["days"].min() == days_to_flag(over_bound)
 
 
-@pytest.mark.parametrize(
-    ("latency", "throughput", "minutes"), [(2, 4, 40), (6, 3, 70), (3, 1.5, 80), (3, 1, 60)]
-)
+@pytest.mark.parametrize(("latency", "throughput", "minutes"), [(2, 4, 40), (6, 3, 70), (3, 1.5, 80), (3, 1, 60)])
 def test_a_burst_on_the_whole_host_flags_no_drive(here, latency, throughput, minutes):
     host = plain_host(days=10)
     host = scaled(host, minute_of_day(host) <= minutes, latency, throughput)
@@ -199,9 +193,7 @@ def test_injected_slowdowns_are_labels(here):
 
 def test_a_sweep_fits_nothing_twice(here, monkeypatch):
     fitted, fit_day = [], steps.fit_day
-    monkeypatch.setattr(
-        steps, "fit_day", lambda day, *flags: fitted.append(day.number) or fit_day(day, *flags)
-    )
+    monkeypatch.setattr(steps, "fit_day", lambda day, *flags: fitted.append(day.number) or fit_day(day, *flags))
     grid = {
         "bound": [95, "deployed"],
         "event_span": [5, 10],

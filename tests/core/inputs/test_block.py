@@ -24,10 +24,7 @@ def lines(row, header=""):
 
 def events(letters):
     def row(t, w, s, n, _o, _b):
-        stages = [
-            f"  8,0  1  {t}  {t}.00000{i}000  42  {e}  {'RW'[w]}S {s} + {n} [a b]"
-            for i, e in enumerate(letters)
-        ]
+        stages = [f"  8,0  1  {t}  {t}.00000{i}000  42  {e}  {'RW'[w]}S {s} + {n} [a b]" for i, e in enumerate(letters)]
         return "\n".join([*stages, f"  8,0  1  9  {t}.5  42  U   N [a b] 1"])
 
     return lines(row)
@@ -159,9 +156,7 @@ def test_five_numbers_that_fit_two_formats_go_by_their_separator(saved):
         read(saved("5;0;64;1;1\n"))
 
 
-@pytest.mark.parametrize(
-    "broken", ["7,Read,-512,512", "7,Rread,0,512", "7,Read,0", "x,Read,0,512", "7,R,0,9000000000"]
-)
+@pytest.mark.parametrize("broken", ["7,Read,-512,512", "7,Rread,0,512", "7,Read,0", "x,Read,0,512", "7,R,0,9000000000"])
 def test_broken_lines_are_counted_and_too_many_refused(broken, saved):
     with pytest.warns(InputWarning, match="skipped 1 line .*line 106"):
         assert len(read(saved(CSV + "11,Read,0,512\n" * 100 + broken)).size) == 104
@@ -170,9 +165,7 @@ def test_broken_lines_are_counted_and_too_many_refused(broken, saved):
 
 
 def test_a_spreadsheets_damage_is_named(saved):
-    rows = "".join(
-        f"128166465299{i:03}000 \tRead\t{'1.82083E+11' if i == 3 else 512}\t4096\n" for i in range(20)
-    )
+    rows = "".join(f"128166465299{i:03}000 \tRead\t{'1.82083E+11' if i == 3 else 512}\t4096\n" for i in range(20))
     said = " ".join(inspect(InputFile.parse(str(saved(rows)))).warnings)
     assert "15 digits" in said
     assert "1.82083E+11 on line 4" in said
@@ -211,9 +204,7 @@ def test_other_kinds_of_input_are_not_claimed(text, saved):
 
 
 @given(
-    st.sampled_from(
-        [text.encode() for _, text in SAMPLES] + [b"op,lbn,sectors,think_ms\nW,8,4,40\nR,0,2,1\n"]
-    ),
+    st.sampled_from([text.encode() for _, text in SAMPLES] + [b"op,lbn,sectors,think_ms\nW,8,4,40\nR,0,2,1\n"]),
     st.lists(
         st.tuples(
             st.integers(0, 400),

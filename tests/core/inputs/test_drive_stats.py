@@ -35,8 +35,6 @@ def test_daily_files_and_a_table_are_not_added_together(tmp_path):
 
 def test_every_published_rate_is_reproduced(real_data):
     path = real_data / "drive_stats" / "backblaze_published_q1_2026.csv"
-    published = {
-        cells[1]: float(cells[7]) for cells in (line.split(",") for line in path.read_text().splitlines()[1:])
-    }
+    published = {cells[1]: float(cells[7]) for cells in (line.split(",") for line in path.read_text().splitlines()[1:])}
     ours = {name: 100 * record.afr if record.failures else 0 for name, record in read(path).items()}
     assert ours == pytest.approx(published, abs=0.01)

@@ -66,25 +66,24 @@ FORMS = {
     "spaced thousands": CLEAN.replace("1234567", "1\u00a0234 567"),
     "padded": CLEAN.replace(",", " , "),
     "header": CLEAN.replace("time,name,size,share", " Time Stamp ,NAME,Bytes,Share"),
-    "unit in the header": CLEAN.replace("size", "Size (kB)")
-    .replace("1200", "1.2")
-    .replace("1234567", "1234.567"),
+    "unit in the header": CLEAN.replace("size", "Size (kB)").replace("1200", "1.2").replace("1234567", "1234.567"),
     "title": "sep=,\nExport of March,,,\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "trailing delimiter": CLEAN.replace("5\n", "5,\n"),
     "two files joined": CLEAN.replace("0.5\n", "0.5\n\ufefftime,name,size,share\n"),
-    "reordered": "x,share,size,name,time\n1,0.5,1200,Zoë,2024-03-13T10:00:00Z\n2,12.25,1234567,b c,2024-03-14T23:30:15+01:00\n",
+    "reordered": "x,share,size,name,time\n1,0.5,1200,Zoë,2024-03-13T10:00:00Z\n"
+    "2,12.25,1234567,b c,2024-03-14T23:30:15+01:00\n",
     "american dates": with_times("3/13/2024 10:00 AM", "3/14/24 10:30:15 PM"),
     "european dates": with_times("13.03.2024 10:00", "14/03/2024 22:30:15"),
     "named months": with_times("13/Mar/2024:03:00:00 -0700", '"March 14, 2024 22:30:15"'),
     "unix milliseconds": with_times("1710324000000", "1710455415000"),
+    "a line break in a cell": CLEAN.replace("b c", '"b\nc"'),
+    "padding and colours": CLEAN.replace("b c", "\x1b[32mb c\x1b[0m\0\0"),
     "gzip": gzip.compress(CLEAN.encode()),
     "bzip2": bz2.compress(CLEAN.encode()),
     "xz": lzma.compress(CLEAN.encode()),
     "zstd": pa.compress(CLEAN.encode(), "zstd", asbytes=True),
-    "parquet": pd.DataFrame(dict(zip(COLUMNS.required, EXPECTED, strict=True)))
-    .astype({"time": "M8[s]"})
-    .to_parquet(),
+    "parquet": pd.DataFrame(dict(zip(COLUMNS.required, EXPECTED, strict=True))).astype({"time": "M8[s]"}).to_parquet(),
 }
 
 
@@ -118,6 +117,11 @@ def test_what_cannot_be_read_in_one_way_only_is_refused(tmp_path, content, cause
         read(tmp_path, content)
 
 
+def test_another_code_page_gets_a_warning_and_western_accents_do_not(tmp_path):
+    assert "save it as UTF-8" in read(tmp_path, CLEAN.replace("Zoë", "Зоя").encode("cp1251"))[1].warnings[0]
+    assert read(tmp_path, FORMS["windows"])[1].warnings == []
+
+
 def test_an_option_settles_day_and_month(tmp_path):
     content = with_times("03/04/2024", "03/05/2024")
     steps = [np.diff(read(tmp_path, content, order)[0][0])[0] / 86400 for order in ("dmy", "mdy")]
@@ -125,7 +129,7 @@ def test_an_option_settles_day_and_month(tmp_path):
 
 
 def test_broken_lines_are_counted_with_their_numbers_across_blocks(tmp_path, monkeypatch):
-    monkeypatch.setattr(text.blocks, "__defaults__", (256,))
+    monkeypatch.setattr(text.blocks, "__defaults__", (None, 256))
     lines = ["title", "time,name,size,share", *(f"{i},n,{i},1" for i in range(200))]
     lines[50], lines[90], lines[120], lines[150] = "", "3,n", '4,"n,1,1', "5,n,x,1"
     values, reading = read(tmp_path, "\r\n".join(lines))
@@ -138,9 +142,7 @@ def test_broken_lines_are_counted_with_their_numbers_across_blocks(tmp_path, mon
 
 
 def test_whole_numbers_keep_every_digit_and_a_spreadsheets_loss_is_told(tmp_path):
-    values, reading = read(
-        tmp_path, CLEAN.replace("1200", "1.82083E+11").replace("1234567", "128166372003061629")
-    )
+    values, reading = read(tmp_path, CLEAN.replace("1200", "1.82083E+11").replace("1234567", "128166372003061629"))
     assert values[2] == [182083000000, 128166372003061629]
     assert "lost digits to a spreadsheet, such as 1.82083E+11 on line 2" in reading.warnings[0]
 

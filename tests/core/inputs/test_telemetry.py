@@ -14,18 +14,14 @@ from core.inputs.files import InputFile
 from core.inputs.inspection import inspect
 from core.inputs.telemetry import Label, read_hosts, read_labels
 
-DAY = (
-    '"ts","disk_id","throughput","latency"\n{0}15,"disk10",100.5,7\n{0}30,"disk10",NA,8\n{0}15,"disk9",0,0\n'
-)
+DAY = '"ts","disk_id","throughput","latency"\n{0}15,"disk10",100.5,7\n{0}30,"disk10",NA,8\n{0}15,"disk9",0,0\n'
 TABLE = "time,host,disk,throughput,latency\n15,b,sda,100,2.5\n0,b,sda,300,3.5\n0,a,sdb,200,1.5\n"
 LABELS = "cluster,host_name,workload,disk_id,\r\nA,h1,block,disk9,\r\nA,h1,block,disk9,\r\nB,h2,log,disk1,"
 OLD = "Device: rrqm/s wrqm/s r/s w/s rsec/s wsec/s avgrq-sz avgqu-sz await svctm %util"
 NEW = "Device r/s rkB/s r_await w/s wkB/s w_await d/s dkB/s d_await %util"
 
 
-def capture(
-    stamps, header=NEW, rows=("sda 1.00 2.00 3.00 4.00 5.00 6.00 0.00 0.00 0.00 9.00",), date="06/13/2018"
-):
+def capture(stamps, header=NEW, rows=("sda 1.00 2.00 3.00 4.00 5.00 6.00 0.00 0.00 0.00 9.00",), date="06/13/2018"):
     cpu = "avg-cpu:  %user   %nice\n     0.47    0.00\n"
     reports = ("\n".join([stamp, cpu, header, *rows, ""]) for stamp in stamps)
     return "\n".join([f"Linux 5.4.0 (box) \t{date} \t_x86_64_\t(4 CPU)\n", *reports])
@@ -207,9 +203,7 @@ def test_labels(tmp_path):
 @given(
     st.sampled_from([TABLE, DAY.format(16581492), LABELS, capture(STAMPS)]),
     st.lists(
-        st.tuples(
-            st.integers(0, 500), st.integers(0, 9), st.binary(max_size=3) | st.sampled_from([b"\n", b"9e99"])
-        )
+        st.tuples(st.integers(0, 500), st.integers(0, 9), st.binary(max_size=3) | st.sampled_from([b"\n", b"9e99"]))
     ),
 )
 def test_a_mutated_file_gives_a_result_or_a_message(tmp_path, text, edits):
@@ -237,17 +231,13 @@ def test_real_captures_agree_with_a_plain_split(real_data, name, reports, drives
     path = real_data / "iostat" / name
     lines = [line.replace(",", ".").split() for line in path.read_text().splitlines()]
     header = next(cells for cells in lines if cells[:1] in (["Device"], ["Device:"]))
-    rows = pd.DataFrame(
-        [cells for cells in lines if cells and cells[0].startswith("sd")][drives:], columns=header
-    )
+    rows = pd.DataFrame([cells for cells in lines if cells and cells[0].startswith("sd")][drives:], columns=header)
     for way in ("read", "write"):
         (host,) = hosts(path, direction=way)
         assert (len(host.seconds), len(host.disks)) == ((reports - 1) * drives, drives)
         for place, disk in enumerate(host.disks):
             own = rows[rows[header[0]] == disk]
-            throughput = (
-                own.filter(regex=f"^{way[0]}(MB|sec)/s").astype(float).to_numpy().ravel() * bytes_each
-            )
+            throughput = own.filter(regex=f"^{way[0]}(MB|sec)/s").astype(float).to_numpy().ravel() * bytes_each
             assert host.throughput[host.disk == place] == pytest.approx(throughput)
             assert host.latency[host.disk == place] == pytest.approx(
                 1000 * own[f"{way[0]}_await"].astype(float).to_numpy()
@@ -259,6 +249,4 @@ def test_the_real_tree_agrees_with_pandas(real_data):
     rows = pd.concat(map(pd.read_csv, folder.iterdir()))
     (host,) = hosts(folder)
     assert (host.cluster, host.name, len(host.seconds)) == ("cluster_A", "host_2", len(rows))
-    assert np.nansum(host.latency[host.disk == 10]) == pytest.approx(
-        rows.query("disk_id == 'disk11'")["latency"].sum()
-    )
+    assert np.nansum(host.latency[host.disk == 10]) == pytest.approx(rows.query("disk_id == 'disk11'")["latency"].sum())

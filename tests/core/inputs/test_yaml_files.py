@@ -8,9 +8,7 @@ from core.errors import InputError
 from core.inputs.yaml_files import parse_yaml, read_yaml
 
 CLEAN = 'name: "Zoë"\ngrid:\n  code: [8+3, raid6:8]\n  ure_rate: 1e-15\n'
-LAUGHS = "a0: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(
-    f"a{i}: &a{i} [{f'*a{i - 1}, ' * 8}]\n" for i in range(1, 12)
-)
+LAUGHS = "a0: &a0 [x, x, x, x, x, x, x, x]\n" + "".join(f"a{i}: &a{i} [{f'*a{i - 1}, ' * 8}]\n" for i in range(1, 12))
 
 
 @pytest.mark.parametrize(
@@ -54,9 +52,7 @@ def test_refusals_name_the_cause(text, cause):
         parse_yaml(text, "x.yaml")
 
 
-@given(
-    st.lists(st.sampled_from([*"a1:-[]{},&*!|>'\"#?\n\t ", "  ", ": ", "<<", "!!int ", "!!bool ", "\x01"]))
-)
+@given(st.lists(st.sampled_from([*"a1:-[]{},&*!|>'\"#?\n\t ", "  ", ": ", "<<", "!!int ", "!!bool ", "\x01"])))
 def test_any_text_gives_a_mapping_or_a_clear_error(pieces):
     with contextlib.suppress(InputError):
         assert isinstance(parse_yaml("".join(pieces), "x"), dict)

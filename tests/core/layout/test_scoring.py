@@ -22,9 +22,7 @@ def test_the_expectation_is_the_mean_over_every_time_of_failure():
     waits = [twin.waits(ROWS, {disk}, time, REBUILDS[disk]) for disk in range(3) for time in times]
     found = loss.expected(REQUESTS, DISKS, REBUILDS)
     means = [np.mean([measure(one) for one in waits]) for measure in (sum, len, lambda one: not one)]
-    assert [found.seconds, found.projects_hit, found.zero_impact] == pytest.approx(
-        means, rel=3e-3
-    )  # the grid
+    assert [found.seconds, found.projects_hit, found.zero_impact] == pytest.approx(means, rel=3e-3)  # the grid
 
 
 def test_correlated_failures_and_wear_agree_with_their_twin():
@@ -51,17 +49,13 @@ def test_the_interval_of_a_simulation_covers_the_expectation():
 @given(st.lists(st.integers(0, 5), max_size=60), st.integers(1, 14))
 def test_the_cache_agrees_with_its_twin(units, capacity):
     sizes = np.array([1.0, 2, 3, 1, 5, 8])
-    assert lru_hits(np.array(units, np.int32), sizes, float(capacity)).tolist() == twin.lru_hits(
-        units, sizes, capacity
-    )
+    assert lru_hits(np.array(units, np.int32), sizes, float(capacity)).tolist() == twin.lru_hits(units, sizes, capacity)
 
 
 def stock(groups, training=(), min_group_size=1):
     """`groups` has a digit for each object, or a dash."""
     objects = np.array([i for i, group in enumerate(groups) if group != "-"], np.int32)
-    found = Groups.of(
-        objects, np.array([int(groups[i]) for i in objects], int), np.ones(len(objects)), len(groups)
-    )
+    found = Groups.of(objects, np.array([int(groups[i]) for i in objects], int), np.ones(len(objects)), len(groups))
     return stock_of(found, np.ones(len(groups)), np.array(training, np.int32), min_group_size, False)[0]
 
 

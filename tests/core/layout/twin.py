@@ -26,9 +26,7 @@ def nnp(seconds, objects, settings):
     while True:
         window = slice(start, start + settings.window)
         steps = distances(seconds[window], objects[window], settings.space_weight)
-        limit = settings.mean_weight * statistics.fmean(steps) + settings.std_weight * statistics.pstdev(
-            steps
-        )
+        limit = settings.mean_weight * statistics.fmean(steps) + settings.std_weight * statistics.pstdev(steps)
         runs = [{objects[start]}]
         for step, number in zip(steps, objects[window][1:], strict=True):
             if step > limit:

@@ -16,9 +16,7 @@ def _defaults():
 
 def pool(**values):
     """The metrics of one trial: the defaults, with these values as a user would type them."""
-    parameters = replace(
-        _defaults(), **{name: STUDY.parameter_fields[name].parse(v) for name, v in values.items()}
-    )
+    parameters = replace(_defaults(), **{name: STUDY.parameter_fields[name].parse(v) for name, v in values.items()})
     return run(parameters, {}, parameters.utility)
 
 

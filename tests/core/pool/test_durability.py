@@ -59,11 +59,7 @@ def test_a_long_brute_force_run_of_this_model():
 
 def test_declustered_is_of_the_order_of_mlec_sim():
     """0.0056 ± 0.0008, with another repair model."""
-    assert (
-        0.00056
-        < bare_pool(8.09, code="8+2", disks=100, afr="22.3%", placement="declustered")["p_loss"]
-        < 0.056
-    )
+    assert 0.00056 < bare_pool(8.09, code="8+2", disks=100, afr="22.3%", placement="declustered")["p_loss"] < 0.056
 
 
 @pytest.mark.parametrize("m", [1, 2, 4, 8, 12])
@@ -76,12 +72,8 @@ def test_analytic_keeps_its_digits(m):
 @pytest.mark.parametrize("method", METHODS)
 def test_raid5_loses_data_when_its_rebuild_meets_a_read_error(method):
     """The textbook case: a failure, then 8 TB read."""
-    result = bare_pool(
-        0.01, code="8+1", disks=9, afr="1%", ure_rate=1e-14, method=method, relative_error="0.3%"
-    )
-    assert result["p_loss"] == pytest.approx(
-        -math.expm1(-9 * 0.01 * -math.expm1(-1e-14 * 8 * 8e12)), rel=0.01
-    )
+    result = bare_pool(0.01, code="8+1", disks=9, afr="1%", ure_rate=1e-14, method=method, relative_error="0.3%")
+    assert result["p_loss"] == pytest.approx(-math.expm1(-9 * 0.01 * -math.expm1(-1e-14 * 8 * 8e12)), rel=0.01)
 
 
 def test_without_redundancy_any_failure_is_a_loss():
@@ -112,9 +104,7 @@ def test_simulate_agrees_with_analytic(placement, values):
     values = {"code": "8+3", "disks": 60, "afr": "2%", "placement": placement, **values}
     exact, simulated = (bare_pool(3, method=method, relative_error="2%", **values) for method in METHODS)
     assert 0 < simulated["p_loss_stderr"] <= 0.02 * simulated["p_loss"]
-    assert (
-        abs(simulated["p_loss"] - exact["p_loss"]) < 3 * simulated["p_loss_stderr"] + 0.02 * exact["p_loss"]
-    )
+    assert abs(simulated["p_loss"] - exact["p_loss"]) < 3 * simulated["p_loss_stderr"] + 0.02 * exact["p_loss"]
 
 
 def test_the_closed_form_is_within_15_percent_unless_it_says_otherwise():
@@ -130,8 +120,7 @@ def test_the_closed_form_is_within_15_percent_unless_it_says_otherwise():
         if not exact["p_loss_is_rough"] and exact["p_loss"] < 0.5:
             simulated = pool(method="simulate", relative_error="3%", max_failures=30_000, **values)
             assert (
-                abs(simulated["p_loss"] - exact["p_loss"])
-                < 0.15 * exact["p_loss"] + 3 * simulated["p_loss_stderr"]
+                abs(simulated["p_loss"] - exact["p_loss"]) < 0.15 * exact["p_loss"] + 3 * simulated["p_loss_stderr"]
             ), values
             trusted += 1
     assert trusted > 60
@@ -171,9 +160,7 @@ def test_declustered_agrees_with_a_simulation_of_every_stripe(values, twin_value
     result = bare_pool(70, method="simulate", relative_error="1%", **design, **values)
     rng = np.random.default_rng(1)
     placement = rng.random((600, 14)).argsort(axis=1)[:, :5]
-    brute = twin.frequency(
-        lambda: twin.declustered_loss(rng, placement, 14, 2, 0.45, 1, 70 * DAY, **twin_values), 1200
-    )
+    brute = twin.frequency(lambda: twin.declustered_loss(rng, placement, 14, 2, 0.45, 1, 70 * DAY, **twin_values), 1200)
     assert_agrees(result, brute)
 
 
@@ -188,9 +175,7 @@ def test_intervals_near_1e_12_cover_the_truth_95_times_in_100():
 
 
 def test_at_its_cap_a_simulation_stops_with_a_larger_error_and_no_zero():
-    result = bare_pool(
-        1, code="20+12", disks=32, method="simulate", relative_error="0.01%", max_failures=1000
-    )
+    result = bare_pool(1, code="20+12", disks=32, method="simulate", relative_error="0.01%", max_failures=1000)
     assert (result["simulated_failures"] < 1500, result["p_loss_is_rough"]) == (True, True)
     assert result["p_loss_stderr"] > 1e-4 * result["p_loss"] > 0
 

@@ -17,9 +17,7 @@ def test_host_losses_are_those_of_the_fullest_hosts():
     assert host_losses_survived(Code(8, 3), 10) == 2
     for k, m, hosts in itertools.product(range(1, 12), range(6), range(1, 20)):
         fragments = sorted((len(range(host, k + m, hosts)) for host in range(hosts)), reverse=True)
-        assert host_losses_survived(Code(k, m), hosts) == sum(
-            lost <= m for lost in itertools.accumulate(fragments)
-        )
+        assert host_losses_survived(Code(k, m), hosts) == sum(lost <= m for lost in itertools.accumulate(fragments))
 
 
 @pytest.mark.parametrize(
@@ -45,9 +43,7 @@ def test_declustering_and_the_network_set_the_rebuild_time():
     spread = {"placement": "declustered", "disks": 46, "code": "8+3", "detect_delay": 0}
     assert pool(**spread)["rebuild_hours"] == pytest.approx(20e6 / (45 * 100 / 9) / 3600)
     capped = pool(**spread, network_rate="900MB/s")
-    assert (capped["rebuild_hours"], capped["rebuild_traffic_mb_s"]) == pytest.approx(
-        (20e6 / 100 / 3600, 900)
-    )
+    assert (capped["rebuild_hours"], capped["rebuild_traffic_mb_s"]) == pytest.approx((20e6 / 100 / 3600, 900))
 
 
 def test_space_power_and_cost_worked_by_hand():
@@ -85,19 +81,15 @@ def test_slow_drives_stretch_requests_and_rebuilds():
 
 def test_perseus_finds_a_threefold_slowdown_in_two_days():
     slow = {"fail_slow_rate": "10%", "fail_slow_factor": 3}
-    assert (
-        pool(**slow, fail_slow_detector="perseus") == pool(**slow, fail_slow_detection="2d") != pool(**slow)
-    )
+    assert pool(**slow, fail_slow_detector="perseus") == pool(**slow, fail_slow_detection="2d") != pool(**slow)
 
 
 def test_wear_scales_afr_by_mints_curves():
-    """The paper's equation 1 gives 4.574% at 50% utilization and 5.563% at 80%; heat adds a factor of 2.15 from 40 to 45 C."""
+    """MINT's eq. 1 gives 4.574% at 50% utilization and 5.563% at 80%. From 40 to 45 C the factor is 2.15."""
 
     def afr(utilization, temperature):
         rate = utilization * 55 * 1000 / ACCESS_MS
-        return pool(wear="mint", afr="2%", write_fraction=0, access_rate=rate, temperature=temperature)[
-            "afr_used"
-        ]
+        return pool(wear="mint", afr="2%", write_fraction=0, access_rate=rate, temperature=temperature)["afr_used"]
 
     expected = [0.02, 0.02 * 5.563 / 4.574, 0.02 * 2.15]
     assert [afr(0.5, 25), afr(0.8, 25), afr(0.5, 42.5)] == pytest.approx(expected, rel=1e-3)
@@ -139,18 +131,14 @@ def test_response_is_within_15_percent_of_the_array_simulator(here, drive, code,
 
 
 def test_field_data_gives_afr_and_capacity_and_flags_a_bound(here):
-    (here / "fleet.csv").write_text(
-        "model,size_tb,drive_days,failures\nAcme A1,12,36525,3\nAcme B2,8,36525,0\n"
-    )
+    (here / "fleet.csv").write_text("model,size_tb,drive_days,failures\nAcme A1,12,36525,3\nAcme B2,8,36525,0\n")
     frame = sweeps.run("pool", drive_stats="fleet.csv", drive_model="all", disks=11, quiet=True)
     assert list(frame["drive_model"]) == ["Acme A1", "Acme B2"]
-    assert list(frame["afr_used"]) == pytest.approx(
-        [0.03, 0.029957], rel=1e-4
-    )  # -ln(0.05) in 100 drive-years
+    assert list(frame["afr_used"]) == pytest.approx([0.03, 0.029957], rel=1e-4)  # -ln(0.05) in 100 drive-years
     assert (list(frame["afr_is_upper_bound"]), list(frame["usable_tb"])) == ([False, True], [96, 64])
-    assert sweeps.run("pool", drive_stats="fleet.csv", drive_model="a1", quiet=True)["afr_used"][
-        0
-    ] == pytest.approx(0.03)
+    assert sweeps.run("pool", drive_stats="fleet.csv", drive_model="a1", quiet=True)["afr_used"][0] == pytest.approx(
+        0.03
+    )
     with pytest.raises(sweeps.InputError, match="Did you mean Acme A1"):
         sweeps.run("pool", drive_stats="fleet.csv", drive_model="Acme A11", quiet=True)
 
@@ -160,9 +148,7 @@ def test_backblaze_models_are_compared(cli, real_data):
     ran = cli(*words, f"drive_stats={real_data}/drive_stats/backblaze_published_q1_2026.csv")
     assert (ran.status, "33 drive models" in ran.out) == (0, True)
     frame = sweeps.load("results/pool")
-    assert list(frame[frame["drive_model"] == "ST12000NM0008"]["afr_used"]) == pytest.approx(
-        [0.0283] * 2, abs=5e-5
-    )
+    assert list(frame[frame["drive_model"] == "ST12000NM0008"]["afr_used"]) == pytest.approx([0.0283] * 2, abs=5e-5)
     assert "72 trials: 72 ok" in cli(*words, f"drive_stats={real_data}/drive_stats/daily").out
 
 
@@ -171,7 +157,5 @@ def test_the_summary_names_the_cheapest_design_for_each_target(cli):
     table = ran.out.split("The cheapest designs")[1].split("Nines are per year")[0]
     chosen = [line.split()[:2] for line in table.splitlines() if "+" in line]
     frame = sweeps.load("results/pool").sort_values("cost_per_usable_tb_year")
-    assert chosen == [
-        [str(target), frame[frame["nines"] >= target]["code"].iloc[0]] for target in (9, 11, 13)
-    ]
+    assert chosen == [[str(target), frame[frame["nines"] >= target]["code"].iloc[0]] for target in (9, 11, 13)]
     assert "shared causes" in ran.out

@@ -11,9 +11,7 @@ def lifetime(rng, scale, shape, age):
     return (age**shape + rng.expovariate(1) / scale) ** (1 / shape) - age
 
 
-def clustered_loss(
-    rng, groups, n, m, scale, shape, age, mission, work, delay=0, shared=False, cap=math.inf, errors=0
-):
+def clustered_loss(rng, groups, n, m, scale, shape, age, mission, work, delay=0, shared=False, cap=math.inf, errors=0):
     """Whether one mission of a whole pool loses data. A rebuild meets its read errors at drawn places on the drive."""
     fails = [lifetime(rng, scale, shape, age) for _ in range(groups * n)]
     down = {}  # drive: [when it is found, share rebuilt, place of its next read error]
@@ -27,9 +25,7 @@ def clustered_loss(
         events = [(min(fails), "fail", fails.index(min(fails)))]
         events += [(job[0], "found", drive) for drive, job in down.items() if job[0] > now]
         events += [(now + (1 - down[drive][1]) / speed[drive], "done", drive) for drive in active]
-        events += [
-            (now + (down[drive][2] - down[drive][1]) / speed[drive], "error", drive) for drive in active
-        ]
+        events += [(now + (down[drive][2] - down[drive][1]) / speed[drive], "error", drive) for drive in active]
         when, kind, drive = min(events)
         if when > mission:
             return False
@@ -65,11 +61,7 @@ def declustered_loss(rng, placement, disks, m, afr, mission, work, delay=0, erro
         return missing + sum(holds[drive] for _, drive in unknown)
 
     while now < mission:
-        up = [
-            drive
-            for drive in range(disks)
-            if drive not in known_down and drive not in [d for _, d in unknown]
-        ]
+        up = [drive for drive in range(disks) if drive not in known_down and drive not in [d for _, d in unknown]]
         failure = now + rng.exponential(1 / (afr * len(up)))
         until = min(failure, mission, *(found for found, _ in unknown))
         credit += (until - now) / work * per_drive * (disks - len(known_down)) / (n - m + 1)

@@ -40,9 +40,7 @@ def test_throughput_is_within_seven_percent_of_exact_mva(latency):
     of = problem(nodes=8, disk_latency=latency)
     designs = np.concatenate([random_designs(of, 20), regular_designs(of, 20, np.random.default_rng(0))])
     exact = [twin.performance(of.system.scenario, twin.as_lists(d), twin.exact_mva) for d in designs]
-    np.testing.assert_allclose(
-        of.measure(designs)["workload.iops"], [e["workload.iops"] for e in exact], rtol=0.07
-    )
+    np.testing.assert_allclose(of.measure(designs)["workload.iops"], [e["workload.iops"] for e in exact], rtol=0.07)
 
 
 @pytest.mark.parametrize("concurrency", [1, 10**6])
@@ -68,9 +66,7 @@ def test_464_of_2816_distributions_have_four_nines():
     assert (len(rows), (nines >= 4).sum()) == (2816, 464)
 
 
-@pytest.mark.parametrize(
-    ("design", "nines", "afr"), [("1/2/6", "1.5", "2.0e-06"), ("1/3/7", "2.4", "1.1e-10")]
-)
+@pytest.mark.parametrize(("design", "nines", "afr"), [("1/2/6", "1.5", "2.0e-06"), ("1/3/7", "2.4", "1.1e-10")])
 def test_protection_has_the_digits_of_table_5(design, nines, afr):
     values = measured(design)
     assert (f"{values['dataset.nines'][0]:.1f}", f"{values['dataset.afr'][0]:.1e}") == (nines, afr)
@@ -81,9 +77,7 @@ def test_throughput_with_the_fitted_latency_is_near_table_5(design, iops):
     assert measured(design, disk_latency=1.83)["workload.iops"][0] == pytest.approx(iops, rel=0.03)
 
 
-@pytest.mark.parametrize(
-    ("m", "n", "width"), [(1, 1, 300), (1, 15, 300), (1, 16, 300), (3, 60, 300), (1, 40, 40)]
-)
+@pytest.mark.parametrize(("m", "n", "width"), [(1, 1, 300), (1, 15, 300), (1, 16, 300), (3, 60, 300), (1, 40, 40)])
 def test_wide_stripes_keep_their_digits(m, n, width):
     values = measured(f"{m}/{n}/{width}", "trace_processing", nodes=300)
     down = 1 - twin.availability(m, n, width, Fraction(95, 100))

@@ -65,9 +65,7 @@ def test_exhaustive_meets_each_design_once_up_to_symmetry(budget):
 )
 def test_hybrid_finds_the_optimum(scenario, overrides):
     optimum = utility(scenario, solver="exhaustive", **overrides)
-    assert [utility(scenario, seed=seed, **overrides) for seed in range(5)] == pytest.approx(
-        [optimum] * 5, rel=1e-3
-    )
+    assert [utility(scenario, seed=seed, **overrides) for seed in range(5)] == pytest.approx([optimum] * 5, rel=1e-3)
 
 
 def test_hybrid_gives_all_30_datasets_four_nines():
@@ -77,9 +75,7 @@ def test_hybrid_gives_all_30_datasets_four_nines():
 @pytest.mark.parametrize("scenario", ["oltp", "shop"])
 def test_hybrid_beats_genetic_at_equal_evaluations(scenario):
     runs = {
-        solver: [
-            solved(scenario, solver=solver, seed=seed, max_evaluations=1500, patience=99) for seed in range(4)
-        ]
+        solver: [solved(scenario, solver=solver, seed=seed, max_evaluations=1500, patience=99) for seed in range(4)]
         for solver in ("hybrid", "genetic")
     }
     for ours, papers in zip(*runs.values(), strict=True):

@@ -30,9 +30,7 @@ def mttf_years(m, n, width, afr, repair_rate):
 
 def schweitzer(demands, populations, thinks):
     """`demands` has a dict from centre to demand for each class. Gives their throughputs."""
-    queues = [
-        {k: people / len(visits) for k in visits} for visits, people in zip(demands, populations, strict=True)
-    ]
+    queues = [{k: people / len(visits) for k in visits} for visits, people in zip(demands, populations, strict=True)]
     while True:
         total = {}
         for queue in queues:
@@ -66,12 +64,8 @@ def exact_mva(demands, populations, thinks):
 def workloads_of(scenario):
     """Each workload, with the numbers of its client and its dataset."""
     for workload in scenario.workloads.values():
-        clients = [
-            at for at, (name, _) in enumerate(spelled_out(scenario.clients)) if name == workload.client
-        ]
-        datasets = [
-            at for at, (name, _) in enumerate(spelled_out(scenario.datasets)) if name == workload.dataset
-        ]
+        clients = [at for at, (name, _) in enumerate(spelled_out(scenario.clients)) if name == workload.client]
+        datasets = [at for at, (name, _) in enumerate(spelled_out(scenario.datasets)) if name == workload.dataset]
         for copy in range(workload.count):
             yield workload, clients[copy % len(clients)], datasets[copy % len(datasets)]
 
@@ -99,9 +93,7 @@ def performance(scenario, design, solve):
     values = {
         "workload.iops": iops,
         "workload.bandwidth_mb_s": [x * w.io_size / 1000 for x, w in zip(iops, loops, strict=True)],
-        "workload.latency_ms": [
-            1000 * w.concurrency / x - w.think_time for x, w in zip(iops, loops, strict=True)
-        ],
+        "workload.latency_ms": [1000 * w.concurrency / x - w.think_time for x, w in zip(iops, loops, strict=True)],
     }
     for centre in ("client.cpu", "client.net", "node.disk", "node.net"):
         values[f"{centre}_utilization"] = [0] * len(nodes if "node" in centre else clients)
@@ -122,9 +114,7 @@ def measure(scenario, design, solve=schweitzer, number=Fraction):
         up = availability(m, n, len(own), number(min(node.availability for node in own)))
         repair_years = share * 1000 / (0.05 * min(node.disk_bandwidth for node in own)) / 3600 / 8766
         try:
-            years = mttf_years(
-                m, n, len(own), number(max(node.afr for node in own)), number(1 / repair_years)
-            )
+            years = mttf_years(m, n, len(own), number(max(node.afr for node in own)), number(1 / repair_years))
         except ZeroDivisionError:
             years = math.inf
         row = {"m": m, "n": n, "l": len(own), "size_gb": dataset.size, "blowup": n / m, "availability": up}

@@ -22,10 +22,7 @@ ISOLATED = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo u
 
 def can_isolate():
     tools = all(map(shutil.which, ("unshare", "nsenter", "ip")))
-    return (
-        tools
-        and subprocess.run([*ISOLATED, "unshare", "--mount", "true"], capture_output=True).returncode == 0
-    )
+    return tools and subprocess.run([*ISOLATED, "unshare", "--mount", "true"], capture_output=True).returncode == 0
 
 
 class Cluster:

@@ -92,10 +92,7 @@ for name, grid in %r.items():
 
 
 def test_every_study_gives_the_metrics_of_a_local_run(cluster, here):
-    grids = {
-        name: read_yaml(ROOT / "tests/contract" / f"{name}.yaml")["grid"]
-        for name in Catalog().groups["study"]
-    }
+    grids = {name: read_yaml(ROOT / "tests/contract" / f"{name}.yaml")["grid"] for name in Catalog().groups["study"]}
     grids |= write_inputs(here)
     ran = cluster.run(sys.executable, "-c", EVERY_STUDY % grids, cluster.address)
     assert ran.returncode == 0, ran.stderr
@@ -103,9 +100,7 @@ def test_every_study_gives_the_metrics_of_a_local_run(cluster, here):
         local = sweeps.run(name.partition("-")[0], grid, engine="inline", out=f"local/{name}", quiet=True)
         remote = sweeps.load(f"cluster/{name}", latest=True)
         assert set(remote["status"]) == {"ok"}, remote["error"].dropna().iloc[0]
-        pd.testing.assert_frame_equal(
-            local.drop(columns="seconds"), remote.drop(columns="seconds"), check_exact=True
-        )
+        pd.testing.assert_frame_equal(local.drop(columns="seconds"), remote.drop(columns="seconds"), check_exact=True)
 
 
 def write_inputs(folder):
@@ -147,9 +142,7 @@ def test_ray_job_submit(cluster, here):
 
 
 def test_ray_client(cluster, here):
-    status, output = finish(
-        cluster.sweeps(*RUN_TOY, "run.out=out", "a=range(30)", RAY_ADDRESS=f"ray://{HOST}:10001")
-    )
+    status, output = finish(cluster.sweeps(*RUN_TOY, "run.out=out", "a=range(30)", RAY_ADDRESS=f"ray://{HOST}:10001"))
     assert status == 0, output
     assert_undisturbed(30)
 

@@ -1,0 +1,51 @@
+"""Programs and results of release 1.0 keep working. Add to these fixtures; never change or remove what is there."""
+
+import shlex
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+
+import sweeps
+from sweeps.config.recipe import Recipe, Request
+from tests.release.surface import names
+
+HERE = Path(__file__).parent
+FOLDERS = sorted(path.parent.name for path in (HERE / "format1").glob("*/sweep.yaml"))
+
+
+def test_every_public_name_is_listed_and_none_is_gone():
+    listed, present = set((HERE / "public_names.txt").read_text().splitlines()), set(names())
+    assert sorted(listed - present) == [], "these were released, and must stay"
+    assert sorted(present - listed) == [], "add these to public_names.txt"
+
+
+@pytest.fixture
+def old(here):
+    shutil.copytree(HERE / "format1", here, dirs_exist_ok=True)
+
+
+def test_the_stored_values_are_read_whole(old):
+    pool = sweeps.load("pool")
+    assert (len(pool), sorted(set(pool["status"])), sorted(set(pool["afr_used"].dropna()))) == (
+        8,
+        ["invalid", "ok"],
+        [0.01, 0.02],
+    )
+    assert pool.attrs["units"]["rebuild_rate"] == "MB/s"
+    assert sweeps.load("provision", "terms")["value"].sum() == pytest.approx(sweeps.load("provision")["utility"].sum())
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_opens_and_resumes(old, cli, folder):
+    before = sweeps.load(folder, latest=True)
+    assert [cli(command, folder).status for command in ("show", "best", "report")] == [0, 0, 0]
+    manifest = yaml.safe_load(Path(folder, "sweep.yaml").read_text())
+    again = cli(*shlex.split(manifest["launches"][-1]["command"])[1:])
+    if Recipe(Request({"study": manifest["study"]})).study.version == manifest["model_version"]:
+        assert (again.status, "Nothing to run" in again.out) == (0, True), again.err
+    else:
+        assert (again.status, "run.fresh" in again.err) == (2, True)
+    pd.testing.assert_frame_equal(sweeps.load(folder, latest=True)[before.columns], before)
