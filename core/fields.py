@@ -56,7 +56,7 @@ class About:
     def range(self) -> str:
         """The bounds in words."""
         limits = ((words, getattr(self, key)) for key, (_, words) in _BOUNDS.items())
-        return " and ".join(f"{words} {limit:g}" for words, limit in limits if limit is not None)
+        return " and ".join(f"{words} {limit:,.12g}" for words, limit in limits if limit is not None)
 
     def admits(self, value: float) -> bool:
         limits = ((holds, getattr(self, key)) for key, (holds, _) in _BOUNDS.items())

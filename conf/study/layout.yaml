@@ -42,5 +42,5 @@ archive_projects: 200
 archive_overlap: 3
 archive_duration: 3y
 
-placement: false
+keep_placement: false
 seed: 0

@@ -70,13 +70,13 @@ class Parameters(LogParameters):
     archive_projects: Annotated[int, About("Its planted projects.", ge=1)]
     archive_overlap: Annotated[float, About("Its mean number of bursts of use that come together.", ge=1)]
     archive_duration: Annotated[float, About("Its length in time.", "y", gt=0)]
-    placement: Annotated[bool, About("Store the object-to-disk map, as the table placement.")]
+    keep_placement: Annotated[bool, About("Store the object-to-disk map, as the table placement.")]
     seed: Seed
 
 
 class Metrics(TypedDict):
     project_hours_lost: Annotated[float, About("Mean waiting of all projects over the scored log.", "h")]
-    project_hours_lost_se: Annotated[float, About("Its standard error; 0 if it is exact.", "h")]
+    project_hours_lost_stderr: Annotated[float, About("Its standard error; 0 if it is exact.", "h")]
     project_hours_lost_per_year: Annotated[float, About("The same waiting, for a year of such use.", "h")]
     time_saved: Annotated[
         float, About("Waiting avoided beside layout=random, all else equal; below 0 is a loss.", "fraction")

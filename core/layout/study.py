@@ -41,7 +41,7 @@ def run(p: Parameters, workload: Workload) -> Outcome:
     served = np.bincount(placed.requests, minlength=p.disks)
     metrics: Metrics = {
         "project_hours_lost": loss.seconds * yearly_hours * years,
-        "project_hours_lost_se": loss.error * yearly_hours * years,
+        "project_hours_lost_stderr": loss.error * yearly_hours * years,
         "project_hours_lost_per_year": loss.seconds * yearly_hours,
         "time_saved": 1 - loss.seconds / baseline.seconds if baseline.seconds else np.nan,
         "projects_hit_per_failure": loss.projects_hit,
@@ -58,7 +58,7 @@ def run(p: Parameters, workload: Workload) -> Outcome:
         "regroupings": len(workload.stocks) - 1,
         "moved_gb": placed.moved_bytes / 1e9,
     }
-    return Outcome(metrics, {"placement": placement(p, workload, placed.copies)} if p.placement else {})
+    return Outcome(metrics, {"placement": placement(p, workload, placed.copies)} if p.keep_placement else {})
 
 
 def place(workload: Workload, layout: str, disks: int, shuffled: Ints) -> Placed:

@@ -118,7 +118,7 @@ def _chance_of_loss(state: State, ahead: State, group: Group, life: Lifetime, lu
         if last or weight == 0:
             return chance
         copy_state(ahead, state, life)
-    return chance + weight * (counts.degraded > group.parity)
+    return chance + (weight if counts.degraded > group.parity else 0.0)
 
 
 @helper_kernel
@@ -134,7 +134,7 @@ def _force_failure(state: State, group: Group, life: Lifetime, span: float, haza
         if size and pick >= 0:
             victim, until = number, span_of_hazard(life, age, share * own)
         pick -= size * own
-    weight = hazard * math.exp(-group_hazard(state, life, until)) / density
+    weight: float = hazard * math.exp(-group_hazard(state, life, until)) / density
     _fail_after(state, group, life, until, victim)
     return weight
 

@@ -111,7 +111,8 @@ def _cheapest_with(rows: pd.DataFrame, nines: int) -> pd.DataFrame:
     enough = rows[rows["nines"] >= nines]
     cheapest = enough[~(enough[COST] > enough[COST].min() * (1 + 1e-9))]
     order = {**({"rebuild_rate": True} if "rebuild_rate" in rows else {}), "nines": False}
-    return cheapest.sort_values(list(order), ascending=list(order.values())).head(1).assign(target=nines)
+    first: pd.DataFrame = cheapest.sort_values(list(order), ascending=list(order.values())).head(1)
+    return first.assign(target=nines)
 
 
 def _by_size(rows: pd.DataFrame, varied: tuple[str, ...]) -> Iterator[Finding]:
@@ -125,8 +126,11 @@ def _by_size(rows: pd.DataFrame, varied: tuple[str, ...]) -> Iterator[Finding]:
     table = pd.concat([_cheapest_with(last[last["disks"] == size], target) for size in chosen])
     designs = [name for name in varied if name not in CONDITIONS]
     if len(table) > 1 and len(designs) > 1:
-        scope = _scope(last, conditions) if conditions else ""
-        yield Finding(f"For each size, the cheapest with {target} nines{scope}", table[[*designs, *HEADLINE[:5]]])
+        scope = _scope(last, conditions) if len(last) < len(rows) else ""
+        yield Finding(
+            f"For each size, the cheapest with {target} nines{scope}",
+            table[[*(designs if scope else varied), *HEADLINE[:5]]],
+        )
 
 
 def _most_valuable(rows: pd.DataFrame, varied: tuple[str, ...]) -> Finding:
@@ -163,6 +167,8 @@ def _by_condition(rows: pd.DataFrame, varied: tuple[str, ...]) -> tuple[list[pd.
     if not conditions:
         return [rows], ""
     number = rows.groupby(conditions, sort=False, dropna=False).ngroup()
+    if 2 * number.max() > len(rows):  # sampled: hardly any two designs meet the same conditions
+        return [rows], ""
     if number.max() < _MOST_CONDITIONS:
         return [rows[number == which] for which in range(number.max() + 1)], ""
     last = rows[number == number.max()]

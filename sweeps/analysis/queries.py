@@ -33,8 +33,10 @@ class Goal:
     def default(cls, results: StoredResults) -> "Goal":
         launch = results.launch
         conditions = [name for name in launch["conditions"] if name in results.varied]
-        competing = len(results.varied) > len(conditions)
-        return cls(results.filled(launch["minimize"]), results.filled(launch["maximize"]), conditions * competing)
+        # In a sample, or where only conditions vary, hardly any two designs meet the same ones.
+        if conditions and 2 * len(groups_of(designs := results.designs(), conditions)[1]) > len(designs):
+            conditions = []
+        return cls(results.filled(launch["minimize"]), results.filled(launch["maximize"]), conditions)
 
     @property
     def objectives(self) -> list[str]:

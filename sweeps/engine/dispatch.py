@@ -39,6 +39,23 @@ class _Job:
     lone_losses: int = 0
 
 
+@dataclass
+class _Pace:
+    """How fast trials go, leaving out the slowest batch, which is likely to have paid for compilation."""
+
+    seconds: float = 0
+    trials: int = 0
+    slowest: tuple[float, int] = (0, 0)
+
+    def add(self, seconds: float, trials: int) -> None:
+        (seconds, trials), self.slowest = sorted([(seconds, trials), self.slowest])
+        self.seconds, self.trials = self.seconds + seconds, self.trials + trials
+
+    def seconds_for(self, trials: int) -> float:
+        """0 until enough has been seen to tell."""
+        return self.seconds / self.trials * trials if self.trials and self.seconds > BATCH_SECONDS else 0
+
+
 class Dispatcher:
     """`sink` gets each batch's rows, and `tick` now and then the number of preparations begun.
 
@@ -68,18 +85,16 @@ class Dispatcher:
 
     def run(self, backend: Backend, upgrade: Callable[[], Backend] | None = None) -> None:
         self._backend = backend
-        warm: tuple[float, int] | None = None
+        pace = _Pace()
         try:
             while (self._unsent or self._flying) and not self._stopped:
+                started, unsent = time.monotonic(), self._unsent
                 while self._unsent and len(self._flying) < self._room() and not self._stopped:
                     self._send()
                 self._collect([])
-                if upgrade and self._unsent > 1:
-                    # The first batch pays for imports and compilation, and says nothing about the others.
-                    warm = warm or (time.monotonic(), self._unsent)
-                    spent, done = time.monotonic() - warm[0], warm[1] - self._unsent
-                    if spent > BATCH_SECONDS and done > 0 and spent / done * self._unsent > RAY_START_SECONDS:
-                        self._backend, upgrade = upgrade(), None
+                pace.add(time.monotonic() - started, unsent - self._unsent)
+                if upgrade and self._unsent > 1 and pace.seconds_for(self._unsent) > RAY_START_SECONDS:
+                    self._backend, upgrade = upgrade(), None
         finally:
             self._backend.cancel([*self._flying, *self._steps])
 

@@ -80,7 +80,7 @@ class Preparations:
         whole, sharded = self._inputs(node, submit, {})
         shards = [pair for row in zip(*sharded.values(), strict=True) for pair in zip(sharded, row, strict=True)]
         sources = [(name, False) for name in whole] + [(name, True) for name, _ in shards]
-        arguments = node.arguments | {name: [] for name in sharded}
+        arguments: dict[str, Any] = node.arguments | {name: [] for name in sharded}
         return submit((node.step.name, arguments, sources), [*whole.values(), *(held for _, held in shards)])
 
     def _inputs(

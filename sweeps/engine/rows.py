@@ -131,7 +131,8 @@ def _detail(study: Study, name: str, parts: Mapping[int, Mapping[str, Any]]) -> 
     if name not in study.tables:
         raise ValueError(f"the table {name} is not declared")
     schema = _detail_schema(study.tables[name])
-    names, lengths = set(schema.names), []
+    names = set(schema.names)
+    lengths: list[int] = []
     for columns in parts.values():
         sizes = set(map(len, columns.values()))
         if columns.keys() != names or len(sizes) != 1:

@@ -88,8 +88,12 @@ class StoredTable:
 
     def merge(self) -> None:
         """Make a few large files of many small ones."""
-        if sum(_open(file).metadata.num_rows < _LARGE_ROWS for file in self.files()) > _MANY_FILES:
+        sizes = {file: _open(file).metadata.num_rows for file in self.files()}
+        if sum(rows < _LARGE_ROWS for rows in sizes.values()) > _MANY_FILES:
             self._rebuild(self.schema, spare_large=True)
+        elif any(sizes.values()):
+            for file in [file for file, rows in sizes.items() if not rows]:  # it only stood for the schema
+                file.unlink()
 
     def _add(self, table: pa.Table) -> None:
         publish(

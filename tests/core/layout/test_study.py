@@ -38,8 +38,8 @@ def test_a_case_worked_out_by_hand(run):
     assert exact["projects_hit_per_failure"].tolist() == pytest.approx([200 / 840, 280 / 840])
     assert exact["zero_impact_fraction"].tolist() == pytest.approx([1 - 200 / 840, 1 - 280 / 840])
     assert exact["load_imbalance"].tolist() == [1.2, 1.2]
-    assert (abs(injected["project_hours_lost"] - by_hand) < 3 * injected["project_hours_lost_se"]).all()
-    assert (injected["project_hours_lost_se"] < 0.02 * np.array(by_hand)).all()
+    assert (abs(injected["project_hours_lost"] - by_hand) < 3 * injected["project_hours_lost_stderr"]).all()
+    assert (injected["project_hours_lost_stderr"] < 0.02 * np.array(by_hand)).all()
 
 
 def test_time_compression(run):
@@ -56,7 +56,7 @@ def test_the_caches(run):
 
 def test_replicas_and_the_map(run):
     rows = [(0, "a", "P"), (10, "s", "P"), (20, "s", "P"), (30, "c", "Q"), (50, "s", "Q")]
-    found = run(rows, **WORKED, **BY_NAME, replicate=True, placement=True).iloc[0]
+    found = run(rows, **WORKED, **BY_NAME, replicate=True, keep_placement=True).iloc[0]
     assert found["storage_overhead"] == pytest.approx(1 / 3)
     assert found["project_hours_lost"] == pytest.approx(hours(0, 10, 10, 30, 20), rel=1e-12, abs=0)
     placed = sweeps.load("out", "placement")[["object", "disk", "replica"]].to_numpy().tolist()
@@ -114,7 +114,7 @@ def test_simulation_agrees_with_everything_switched_on(run):
     values |= {"regroup": True, "replicate": True, "cache_policy": "group", "layout": "packed", "speedup": 3}
     exact, injected = run(sessions(200), **values, method=["expected", "simulate"]).itertuples()
     assert exact.regroupings
-    assert abs(exact.project_hours_lost - injected.project_hours_lost) < 3 * injected.project_hours_lost_se
+    assert abs(exact.project_hours_lost - injected.project_hours_lost) < 3 * injected.project_hours_lost_stderr
 
 
 def test_a_sweep_reads_and_groups_once(run, monkeypatch):
