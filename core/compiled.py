@@ -1,19 +1,23 @@
 """`@kernel`: numba compilation, with a disk cache that cannot go stale.
 
 numba's own cache misses an edit to a helper in another file. Ours is keyed on the source of the kernel's whole
-package, so a kernel may call any kernel of its own package, and none of another. The cache lies in the user's
-cache folder, which also suits a read-only installation.
+package and of `core`'s shared modules, so a kernel may call any kernel of its own package, and none of another. It
+lies in the user's cache folder, where it serves every copy of the same code, read-only ones too.
 """
 
 import hashlib
 import os
+import sys
 import tempfile
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from filelock import FileLock
+from numba.core.compiler_lock import global_compiler_lock
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -33,27 +37,66 @@ def helper_kernel(function: _Function) -> _Function:
     return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
 
+@dataclass(frozen=True)
+class Locator:
+    """Tells numba where a kernel's cache is. The folder's name stands for the source, so nothing else need."""
+
+    folder: Path | None
+    line: int
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "Locator":
+        return cls(_cache_folder(Path(file).parent), function.__code__.co_firstlineno)
+
+    def ensure_cache_path(self) -> None:
+        Path(self.get_cache_path()).mkdir(parents=True, exist_ok=True)
+
+    def get_cache_path(self) -> str:
+        return str(self.folder)
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return str(self.line)
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)  # read once, when the function is decorated
+    before = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"  # read once, when the function is decorated
     try:
-        decorate = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)
-        return cast(_Function, decorate(function))
+        dispatcher = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)(function)
     finally:
-        numba.config.CACHE_DIR = before
+        numba.config.CACHE_LOCATOR_CLASSES = before
+    if folder and not numba.config.DISABLE_JIT:
+        unlocked = dispatcher.compile
+
+        def compile_once(signature: Any) -> Any:
+            """Workers that start together wait for the first, and do not write over each other's files."""
+            with global_compiler_lock, _lock(folder, os.getpid()):
+                return unlocked(signature)
+
+        dispatcher.compile = compile_once
+    return cast(_Function, dispatcher)
+
+
+@cache
+def _lock(folder: Path, process: int) -> FileLock:
+    """One for each process, since a forked child must not use its parent's."""
+    return FileLock(folder / "lock")
 
 
 @cache
 def _cache_folder(package: Path) -> Path | None:
-    digest = hashlib.blake2b(Path(__file__).read_bytes(), digest_size=8)
-    for source in sorted(package.rglob("*.py")):
+    digest = hashlib.blake2b(f"{numba.__version__} {sys.version_info[:2]}".encode(), digest_size=8)
+    for source in (*sorted(Path(__file__).parent.glob("*.py")), *sorted(package.rglob("*.py"))):
         digest.update(source.read_bytes())
-    root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    folder = Path(root, "storage-sweeps", f"{package.name}-{digest.hexdigest()}")
     try:
+        root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+        folder = Path(root, "storage-sweeps", f"{package.name}-{digest.hexdigest()}")
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
+    except (OSError, RuntimeError):
         return None
     return folder

@@ -63,7 +63,7 @@ def _folders(bundle: dict[str, Any]) -> list[str]:
 
 
 def _unpack(bundle: dict[str, Any]) -> Path:
-    """One folder for each version of the code, so that numba's cache serves all workers of a node."""
+    """One folder for each version of the code, which all workers of a node share."""
     base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "storage-sweeps")
     try:
         base.mkdir(parents=True, exist_ok=True)

@@ -85,7 +85,10 @@ def stored(out="out"):
 
 
 def rows_in(out="out"):
-    return len(stored(out)) if any(Path(out, "trials").glob("*.parquet")) else 0
+    try:
+        return len(stored(out)) if any(Path(out, "trials").glob("*.parquet")) else 0
+    except FileNotFoundError:  # the sweep has ended, and merged its files meanwhile
+        return rows_in(out)
 
 
 def assert_undisturbed(count, out="out"):

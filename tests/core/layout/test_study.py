@@ -3,6 +3,7 @@ import pytest
 
 import sweeps
 from core.errors import InputWarning
+from core.inputs.access import parameters
 from core.layout import steps, study
 from core.units import SECONDS_PER_YEAR
 
@@ -119,9 +120,9 @@ def test_simulation_agrees_with_everything_switched_on(run):
 
 def test_a_sweep_reads_and_groups_once(run, monkeypatch):
     calls = []
-    for name in ("read_access_log", "learn"):
-        real = getattr(steps, name)
-        monkeypatch.setattr(steps, name, lambda *a, real=real, name=name: calls.append(name) or real(*a))
+    for module, name in ((parameters, "read_access_log"), (steps, "learn")):
+        real = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *a, real=real, name=name: calls.append(name) or real(*a))
     frame = run(sessions(600), trace="log.csv", object_size=1, disks=[2, 4], rebuild_rate=[1, 2], seed=[0, 1])
     assert (len(frame), calls) == (8, ["read_access_log", "learn"])
 
