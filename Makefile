@@ -8,7 +8,7 @@ sweep: .venv/.installed  ## the default experiment; add overrides with ARGS="dis
 	$(BIN)/sweeps run $(ARGS)
 
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 3 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

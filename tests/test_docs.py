@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from core.inputs.yaml_files import read_yaml
+from core.provision import metrics
 from sweeps.config.overrides import split_override
 from sweeps.config.recipe import Recipe, Request
 
@@ -35,6 +36,12 @@ def shrunk(words):
 
 def plain(text):
     return [" ".join(line.split()) for line in re.sub(r" Ran .*", "", text).splitlines() if line.strip("─ .")]
+
+
+@pytest.fixture(autouse=True)
+def _forget_registered_models():
+    yield
+    metrics.MODELS[:] = metrics.BUILT_IN
 
 
 @pytest.mark.parametrize("page", PAGES, ids=page_id)

@@ -36,6 +36,9 @@ class Composed:
     choices: dict[str, str]
 
 
+_SHIPPED_COMPOSITIONS: dict[tuple[str, ...], Composed] = {}
+
+
 class _TolerantSource(FileConfigSource):
     """Hydra's view of a config folder, through the YAML reader that copes with how people save files."""
 
@@ -73,7 +76,8 @@ class Composer:
         for folder in [SHIPPED, *reversed(catalog.own)]:
             search_path.prepend("sweeps", f"sweeps://{folder}")
         self._loader = ConfigLoaderImpl(search_path)
-        self._composed: dict[tuple[str, ...], Composed] = {}
+        # A user's files may change between two sweeps of one process, and ours do not.
+        self._composed = {} if catalog.own else _SHIPPED_COMPOSITIONS
 
     def compose(self, choices: Mapping[str, str]) -> Composed:
         """The config with these options. A group that the study's defaults do not mention is added."""
@@ -90,8 +94,7 @@ class Composer:
         others = [
             ("" if group in base.choices else "+") + self._override(group, option)
             for group, option in {**plain, **choices}.items()
-            if (group not in WHOLE_GROUPS and option != base.choices.get(group, "")) or group in plain
-            if group not in WHOLE_GROUPS
+            if group not in WHOLE_GROUPS and (group in plain or option != base.choices.get(group))
         ]
         composed = self._load([*whole, *others])
         values = {key: value for key, value in composed.values.items() if key not in WHOLE_GROUPS}

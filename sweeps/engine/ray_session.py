@@ -100,12 +100,25 @@ def cluster(address: str) -> Iterator[None]:
         try:
             try:
                 _check_reachable(_nearby_cluster() if address == "auto" else address)
-                _init(address=address)
+                _join(address)
             except Exception as error:
                 raise InputError(f"run.address={address}: {_why(error)}") from None
             yield
         finally:
             ray.shutdown()
+
+
+def _join(address: str) -> None:
+    """The server that a cluster starts for a `ray://` client now and then fails to come up."""
+    import ray
+
+    try:
+        _init(address=address)
+    except ConnectionError as error:
+        if "Starting Ray client server failed" not in str(error):
+            raise
+        ray.shutdown()
+        _init(address=address)
 
 
 def _nearby_cluster() -> str:

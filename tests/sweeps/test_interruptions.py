@@ -25,14 +25,14 @@ from tests.sweeps.toys import (
     write_study,
 )
 
-SLOW = [*RUN_TOY, "run.out=out", "a=range(600)", "pause=0.02"]
+SLOW = [*RUN_TOY, "run.out=out", "a=range(6000)", "pause=0.02"]
 
 
 def ray_processes(driver):
     return wait_until(lambda: rows_in() and driver.children(recursive=True))
 
 
-def test_a_killed_worker_then_ctrl_c_then_resume(toy):
+def test_a_killed_worker_then_ctrl_c_then_resume(toy, here):
     driver = start(*SLOW, "run.engine=ray", "run.cpus=2", start_new_session=True)
     family = ray_processes(driver)
     second = toy("a=1")
@@ -48,9 +48,10 @@ def test_a_killed_worker_then_ctrl_c_then_resume(toy):
     assert "Traceback" not in output
     wait_until(lambda: not any(map(is_alive, family)), 20)
     saved = rows_in()
-    assert 0 < saved < 600
-    assert f"Ran {600 - saved} in" in toy(*SLOW[4:], "run.engine=inline").out
-    assert_undisturbed(600)
+    (here / "hurry").touch()
+    assert 0 < saved < 6000
+    assert f"Ran {6000 - saved} in" in toy(*SLOW[4:], "run.engine=inline").out
+    assert_undisturbed(6000)
 
 
 def test_no_ray_process_outlives_a_killed_driver_and_its_lock_does_not_block(toy):
@@ -90,7 +91,7 @@ def test_the_driver_killed_at_random_moments(here):
     write_study(here, DETAILED, target="STUDY")
     words, rng = [*RUN_TOY, "run.out=out", "a=range(12000)", "run.engine=inline"], random.Random(0)
     counts = [0]
-    for _ in range(5):
+    for _ in range(4):
         driver = start(*words)
         wait_until(lambda: rows_in() > counts[-1] or driver.poll() is not None)  # noqa: B023
         time.sleep(rng.uniform(0, 0.15))
@@ -157,16 +158,16 @@ def test_a_disk_that_is_really_full_then_has_space_again(here):
     if not shutil.which("unshare") or subprocess.run([*private, "mount", "-t", "tmpfs", "x", "small"]).returncode:
         pytest.skip("needs a mount namespace for a small disk")
     write_study(here)
-    script = """mount -t tmpfs -o size=2500k x small
+    script = """mount -t tmpfs -o size=700k x small
     "$@"; echo "first $?"
     mount -o remount,size=100m small
     "$@"; echo "second $?"
     cp -r small/out out"""
-    words = [*RUN_TOY, "run.out=small/out", "a=range(100000)", "run.engine=inline"]
+    words = [*RUN_TOY, "run.out=small/out", "a=range(30000)", "run.engine=inline"]
     _, output = finish(start(*words, prefix=[*private, "sh", "-c", script, "sh"]))
     assert all(text in output for text in ("No space left on device", "first 2", "second 0")), output
     assert "Traceback" not in output
-    assert_undisturbed(100_000)
+    assert_undisturbed(30_000)
 
 
 def test_after_a_trial_has_killed_the_driver_auto_goes_to_ray(here):

@@ -15,8 +15,9 @@ from pathlib import Path
 MODEL_VERSION = 1
 
 def simulate(a: int, b: float, pause: float = 0.0, fault: str = "none") -> dict:
-    time.sleep(pause)
-    if a == 7 and not Path(os.environ.get("TOY_MENDED", "mended")).exists():
+    if pause and not Path("hurry").exists():
+        time.sleep(pause)
+    if a == 7 and not Path("mended").exists():
         if fault == "raise":
             raise ValueError("seven is out")
         if fault == "exit":

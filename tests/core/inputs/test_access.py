@@ -88,7 +88,7 @@ def test_ibm_cos(tmp_path):
     "content",
     [
         TABLE,
-        gzip.compress(TABLE.encode()),
+        gzip.compress(TABLE.encode(), mtime=0),
         TABLE.replace("\n", "\r\n").encode("utf-16"),
         TABLE.replace(",", ";").replace(".", ","),
         "Export\n\nCategory\tKey\tNote\tTime (ms)\tSize (KiB)\n"

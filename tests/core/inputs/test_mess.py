@@ -108,7 +108,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, form):
         (CLEAN.replace("1200", "many"), "50.0% of the lines.*line 2.*run.max_skipped"),
         (CLEAN.splitlines()[0], "no records"),
         ("", "is empty"),
-        (gzip.compress(CLEAN.encode())[:-12], "cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "cut short"),
         (b"PK\x03\x04" + bytes(40), "zip archive"),
     ],
 )

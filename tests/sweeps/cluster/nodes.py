@@ -29,7 +29,7 @@ class Cluster:
     address = f"{HOST}:6379"
 
     def __init__(self, scratch, hidden):
-        self._scratch, self._hidden = scratch, [hidden, ROOT / "core", ROOT / "sweeps", ROOT / "conf"]
+        self.scratch, self._hidden = scratch, [hidden, ROOT / "core", ROOT / "sweeps", ROOT / "conf"]
         (scratch / "ray_bootstrap_config.yaml").write_text("{}\n")  # no probing of cloud metadata
         self.environment = os.environ | {
             "RAY_TMPDIR": str(scratch),
@@ -39,6 +39,7 @@ class Cluster:
             "RAY_USAGE_STATS_REPORT_URL": "disabled://",
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
             "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME", str(Path.home() / ".cache")),
+            "GRPC_ENABLE_FORK_SUPPORT": "0",  # Ray forks a server for each client, and only to exec it
             # A dead node is noticed in 4 s and not in 25.
             "RAY_health_check_initial_delay_ms": "0",
             "RAY_health_check_period_ms": "1000",
@@ -79,7 +80,7 @@ class Cluster:
             kill_tree(node)
 
     def _start(self, prefix, options):
-        log = self._scratch / f"node-{len(self.nodes)}.log"
+        log = self.scratch / f"node-{len(self.nodes)}.log"
         common = [
             "--block",
             f"--node-ip-address={HOST}",
@@ -87,7 +88,7 @@ class Cluster:
             "--disable-usage-stats",
         ]
         variables = {
-            "HOME": str(self._scratch),
+            "HOME": str(self.scratch),
             "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "1",
             "PYTHONUNBUFFERED": "1",
         }
@@ -95,7 +96,7 @@ class Cluster:
             node = psutil.Popen(
                 [*prefix, RAY, "start", *common, *options],
                 env=self.environment | variables,
-                cwd=self._scratch,
+                cwd=self.scratch,
                 stdout=output,
                 stderr=output,
             )

@@ -31,9 +31,9 @@ import os, time
 from pathlib import Path
 from helper import product
 
-def simulate(a: int, b: float, data: Path, pause: float = 0.0) -> dict:
+def simulate(a: int, b: float, data: Path, brake: str = "") -> dict:
     import ray
-    time.sleep(pause)
+    time.sleep(0.2 * os.path.exists(brake))
     return {
         "y": product(a, b), "text": data.read_text(), "node": ray.get_runtime_context().get_node_id(),
         "sees_driver": os.path.exists(%r),
@@ -67,18 +67,21 @@ def toy_on(cluster, *words):
 
 
 def test_demand_is_seen_nodes_that_join_are_used_and_one_that_dies_costs_nothing(cluster, here):
-    driver = toy_on(cluster, "a=range(700)", "pause=0.05")
+    brake = cluster.scratch / "brake"
+    brake.touch()
+    driver = toy_on(cluster, "a=range(2000)", f"brake={brake}")
     wait_until(lambda: "pending tasks" in cluster.run(RAY, "status", f"--address={cluster.address}").stdout)
     doomed = cluster.add_worker()
     wait_until(rows_in)
     cluster.add_worker()
     wait_until(lambda: stored()["node"].nunique() == 2)
     kill_tree(doomed)
-    assert rows_in() < 700
+    assert rows_in() < 2000
     cluster.add_worker()
+    brake.unlink()
     status, output = finish(driver)
     assert status == 0, output
-    assert_undisturbed(700)
+    assert_undisturbed(2000)
     assert set(stored()["text"]) == {"from the driver"}
     assert not stored()["sees_driver"].any()
 
