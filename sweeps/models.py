@@ -13,6 +13,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, Any, TypedDict, is_typeddict
 
 from core.errors import InputError, suggest
@@ -83,6 +84,8 @@ def _import(model: Model) -> Any:
     try:
         importlib.invalidate_caches()
         module = importlib.import_module(module_name)
+        if not model.shipped:
+            module = _up_to_date(module)
     except Exception as error:
         if isinstance(error, ModuleNotFoundError) and f"{module_name}.".startswith(f"{error.name}."):
             raise InputError(f"model: there is no module {module_name} in the current folder.{clash}") from None
@@ -93,6 +96,16 @@ def _import(model: Model) -> Any:
         public = (other for other, value in vars(module).items() if inspect.isfunction(value))
         raise InputError(f"model: {module_name} has no {name}.{clash or ' ' + suggest(name, public)}")
     return getattr(module, name)
+
+
+def _up_to_date(module: ModuleType) -> ModuleType:
+    """A notebook outlives edits to its study. Old code must not give results in the name of the new."""
+    file = Path(module.__file__ or "")
+    source = file.read_bytes() if file.is_file() else b""
+    if vars(module).setdefault("__sweeps_source__", source) == source:
+        return module
+    del sys.modules[module.__name__]
+    return _up_to_date(importlib.import_module(module.__name__))
 
 
 def describe_exception(error: BaseException) -> str:

@@ -2,7 +2,6 @@
 
 import importlib.metadata
 import json
-import os
 import platform
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -18,11 +17,12 @@ from core.errors import InputError, suggest
 from core.inputs.files import InputFile
 from sweeps.columns import BOOKKEEPING, arrow_field, widen
 from sweeps.config.recipe import SWEEP_KEYS, Recipe, Request
-from sweeps.engine import ray_session, worker
+from sweeps.engine import worker
 from sweeps.engine.backend import Backend, Inline
+from sweeps.engine.choice import choose_backend
 from sweeps.engine.dispatch import Dispatcher
 from sweeps.engine.preparations import Preparations
-from sweeps.engine.shipping import LIBRARIES, package_code
+from sweeps.engine.shipping import LIBRARIES
 from sweeps.grid.grid import Grid, Trials
 from sweeps.ids import Hashes, locate, to_text
 from sweeps.interrupts import interruptible
@@ -104,8 +104,14 @@ class Sweep:
             if preparations is None or len(writer.settled):
                 preparations = self._prepare(missing)
             count = sum(map(len, missing))
+            # If the last launch died, a trial may have taken it down; on Ray that costs one row.
             crashed = bool(writer.manifest.launches) and writer.manifest.launches[-1]["ended"] is None
-            backend, upgrade = self._backends(stack, progress, crashed) if count else (Inline(), None)
+            prefer_ray = crashed or self._input_bytes() > _LARGE_INPUT_BYTES
+            backend, upgrade = (
+                choose_backend(recipe.settings, recipe.model, prefer_ray, stack, progress.say)
+                if count
+                else (Inline(), None)
+            )
             launch = self._launch()
             writer.begin(launch, self.grid.ids, self.schema, self.grid.newer_defaults())
             launch["engine"] = backend.name
@@ -157,32 +163,6 @@ class Sweep:
         finally:
             launch["ended"] = _now()
             writer.finish(merge=complete)
-
-    def _backends(
-        self, stack: ExitStack, progress: Progress, crashed: bool
-    ) -> tuple[Backend, Callable[[], Backend] | None]:
-        """The backend to start on and, for `auto`, how to get a better one."""
-        settings = self.recipe.settings
-        address = settings.address or os.environ.get("RAY_ADDRESS") or "local"
-
-        def start_ray() -> Backend:
-            local = address == "local" and not ray_session.caller_has_ray()
-            if not ray_session.caller_has_ray():
-                progress.say("Starting Ray." if local else f"Joining Ray at {address}.")
-                stack.enter_context(ray_session.local_ray(settings.cpus) if local else ray_session.cluster(address))
-            stack.enter_context(interruptible())  # Ray has put in its own handler
-            from sweeps.engine.ray_backend import RayBackend
-
-            return RayBackend(package_code(self.recipe.model, local), progress.say)
-
-        # If the last launch died, a trial may have taken it down; on Ray that costs one row.
-        needs_ray = settings.timeout or address != "local" or crashed or self._input_bytes() > _LARGE_INPUT_BYTES
-        if settings.engine == "ray" or (settings.engine == "auto" and needs_ray):
-            return start_ray(), None
-        from threadpoolctl import threadpool_limits
-
-        stack.enter_context(threadpool_limits(1))  # as on a worker, so that sums are taken in the same order
-        return Inline(), start_ray if settings.engine == "auto" else None
 
     def _input_bytes(self) -> int:
         columns = (column for part in self.grid.parts for column in part.block.columns.values())

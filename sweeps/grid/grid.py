@@ -13,9 +13,9 @@ from core.arrays import Flags, Ints
 from core.errors import InputError
 from sweeps.columns import widen
 from sweeps.config.recipe import Recipe
-from sweeps.grid import spans
+from sweeps.grid.axes import Axes
 from sweeps.grid.block import Block
-from sweeps.grid.builder import Builder, too_many
+from sweeps.grid.builder import Builder
 from sweeps.ids import Hashes, hash_text, stir
 from sweeps.reads import Reads
 from sweeps.where import Where
@@ -41,20 +41,17 @@ class Trials:
 
 class Grid:
     def __init__(self, recipe: Recipe, reads: Reads) -> None:
-        self._recipe, self._builder = recipe, Builder(recipe, reads)
-        builder = self._builder
-        size = math.prod(builder.outer_shape) * math.prod(builder.length(names) for names in builder.inner)
-        continuous = any(spans.is_interval(item) for items in builder.axes.values() for item in items)
-        if min(recipe.sample or size, math.inf if continuous and recipe.sample else size) > recipe.settings.max_trials:
-            raise too_many(recipe.sample or size, recipe)
-        whole = None if recipe.sample and (continuous or size > 4 * recipe.sample) else self._whole()
+        self._recipe, self._axes = recipe, Axes(recipe)
+        self._axes.limit(min(recipe.sample or math.inf, self._axes.size))
+        self._builder = Builder(recipe, self._axes, reads)
+        whole = None if recipe.sample and self._axes.size > 4 * recipe.sample else self._whole()
         if whole is None or (recipe.sample and sum(map(len, whole)) > recipe.sample):
             whole = self._sample(recipe.sample or 0)
         self.parts = [part for part in whole if len(part)]
         if not self.parts:
             raise InputError(f"where: no trial of the grid meets {recipe.where!r}.")
-        self.digests, self.axes = builder.digests, builder.shown
-        self.zips = [names for names in (*builder.outer, *builder.inner) if len(names) > 1]
+        self.digests, self.axes = self._builder.digests, self._builder.shown
+        self.zips = [names for names in (*self._axes.outer, *self._axes.inner) if len(names) > 1]
 
     def __len__(self) -> int:
         return sum(map(len, self.parts))
@@ -92,11 +89,10 @@ class Grid:
 
     def _whole(self) -> list[Trials]:
         parts, total = [], 0
-        for index in self._builder.outer_indices():
+        for index in np.ndindex(*self._axes.outer_shape):
             block = self._builder.block(index)
             total += block.size
-            if total > self._recipe.settings.max_trials:
-                raise too_many(total, self._recipe)
+            self._axes.limit(total)
             parts.append(self._select(block))
         return _first_of_each(parts)
 
@@ -104,21 +100,21 @@ class Grid:
         """The first `count` distinct points of a Sobol sequence that pass `where`."""
         from scipy.stats import qmc
 
-        builder = self._builder
-        groups = [*builder.outer, *builder.inner]
+        builder, axes = self._builder, self._axes
+        groups = [*axes.outer, *axes.inner]
         # Only axes that move take a dimension, in the order of their names: one grid gives one sample.
-        moving = sorted((names for names in groups if builder.moves(names)), key=min)
+        moving = sorted((names for names in groups if axes.moves(names)), key=min)
         draws = 1 << (count - 1).bit_length()
         while True:
             sobol = qmc.Sobol(max(len(moving), 1), rng=self._recipe.settings.sample_seed).random(draws)
             shares = np.zeros((draws, len(groups)))
             shares[:, [groups.index(names) for names in moving]] = sobol[:, : len(moving)]
-            outer = (shares[:, : len(builder.outer)] * builder.outer_shape).astype(np.int64)
+            outer = (shares[:, : len(axes.outer)] * axes.outer_shape).astype(np.int64)
             indices, block_of = np.unique(outer, axis=0, return_inverse=True)
             parts, ranks = [], []
             for number, index in enumerate(indices):
                 rows = np.flatnonzero(block_of.ravel() == number)
-                parts.append(self._select(builder.block(index.tolist(), shares[rows, len(builder.outer) :])))
+                parts.append(self._select(builder.block(index.tolist(), shares[rows, len(axes.outer) :])))
                 ranks.append(rows)
             parts = _first_of_each(parts)
             kept = [rank[part.points] for part, rank in zip(parts, ranks, strict=True)]

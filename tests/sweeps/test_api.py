@@ -32,6 +32,12 @@ def test_mistakes_are_exceptions_and_failed_trials_warnings(here):
         assert list(sweeps.run(halve, n=[0, 2], out=3, quiet=True)["value"].fillna(-1)) == [-1, 1.5]
 
 
+def test_a_study_edited_between_two_runs_of_one_process(toy, here):
+    toy("a=3")
+    (here / "toy.py").write_text((here / "toy.py").read_text().replace("a * b", "a * b * 10"))
+    assert sweeps.run("toy", config_dir="myconf", a=3, out="other", quiet=True)["y"][0] == 60
+
+
 NOTEBOOK = """
 import os, sweeps
 before = dict(os.environ)

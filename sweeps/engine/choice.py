@@ -1,0 +1,37 @@
+"""Which backend a sweep starts on, and which it may move to."""
+
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+
+from threadpoolctl import threadpool_limits
+
+from sweeps.config.settings import Settings
+from sweeps.engine import ray_session
+from sweeps.engine.backend import Backend, Inline
+from sweeps.engine.shipping import package_code
+from sweeps.interrupts import interruptible
+from sweeps.models import Model
+
+
+def choose_backend(
+    settings: Settings, model: Model, prefer_ray: bool, stack: ExitStack, say: Callable[[str], None]
+) -> tuple[Backend, Callable[[], Backend] | None]:
+    """The backend and, for `auto`, how to get a better one. Closing `stack` ends a Ray that was started for this."""
+    address = settings.address or os.environ.get("RAY_ADDRESS") or "local"
+
+    def start_ray() -> Backend:
+        local = address == "local" and not ray_session.caller_has_ray()
+        if not ray_session.caller_has_ray():
+            say("Starting Ray." if local else f"Joining Ray at {address}.")
+            stack.enter_context(ray_session.local_ray(settings.cpus) if local else ray_session.cluster(address))
+        stack.enter_context(interruptible())  # Ray has put in its own handler
+        from sweeps.engine.ray_backend import RayBackend
+
+        return RayBackend(package_code(model, local), say)
+
+    needs_ray = prefer_ray or settings.timeout or address != "local"
+    if settings.engine == "ray" or (settings.engine == "auto" and needs_ray):
+        return start_ray(), None
+    stack.enter_context(threadpool_limits(1))  # as on a worker, so that sums are taken in the same order
+    return Inline(), start_ray if settings.engine == "auto" else None
