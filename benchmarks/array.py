@@ -44,7 +44,7 @@ def _simulation(folder: Path) -> Iterator[Figure]:
     seconds = {cached: _trial_seconds(folder, MILLION, cached, 5) for cached in (False, True)}
     for cached, taken in seconds.items():
         yield Figure(
-            f"array: 8+1, 4 KiB, half writes, one core, drive caches {'on' if cached else 'off'}",
+            f"8+1, 4 KiB, half writes, one core, drive caches {'on' if cached else 'off'}",
             f"{1 / taken:.1f} million requests/s",
             f"{disksim / taken:.0f}x DiskSim with caches off, by the yardstick",
             "10x",
@@ -52,7 +52,7 @@ def _simulation(folder: Path) -> Iterator[Figure]:
         )
     long = _trial_seconds(folder, 10 * MILLION, False, 2)
     growth = long / seconds[False]
-    yield Figure("array: 10 million requests", f"{long:.1f} s", f"{growth:.1f}x a million", "linear", growth < 13)
+    yield Figure("10 million requests", f"{long:.1f} s", f"{growth:.1f}x a million", "linear", growth < 13)
 
 
 def _memory(folder: Path) -> Iterator[Figure]:
@@ -65,7 +65,7 @@ def _memory(folder: Path) -> Iterator[Figure]:
         )
         usage = run_sweeps(folder, "run", "study=array", *words)
         yield Figure(
-            f"array: memory for 10 million requests, {load}",
+            f"memory for 10 million requests, {load}",
             f"{usage.peak_mb:.0f} MB",
             f"{usage.peak_mb / 10:.0f} bytes a request",
             "1 GB",
@@ -100,7 +100,7 @@ def _reading(folder: Path) -> Iterator[Figure]:
         taken = best_seconds(partial(read_block_trace, InputFile.parse(str(path))), 2)
         bare = best_seconds(partial(pacsv.read_csv, path, pacsv.ReadOptions(use_threads=False)), 2)
         yield Figure(
-            f"block trace: reading {name}",
+            f"Reading {name}",
             f"{count / taken / MILLION:.1f} million lines/s",
             f"{taken / bare:.1f}x the time of pyarrow's bare parse",
             "1 million lines/s",

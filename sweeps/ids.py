@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from core.arrays import Array, Ints
 
 Hashes = NDArray[np.uint64]
-_CHUNK = 1 << 20
 
 
 def hash_text(*parts: str) -> int:
@@ -54,14 +53,11 @@ def from_text(column: pa.ChunkedArray) -> Hashes:
 
 def locate(wanted: Hashes, among: Hashes) -> Ints:
     """The place of each wanted id in `among`, or -1."""
-    places = np.full(len(wanted), -1, dtype=np.int64)
-    if not len(among):
-        return places
-    order = np.argsort(among)
-    ordered = among[order]
-    for start in range(0, len(wanted), _CHUNK):
-        asked = start + np.argsort(wanted[start : start + _CHUNK])  # searching in order is kinder to the cache
-        needles = wanted[asked]
-        at = np.searchsorted(ordered, needles).clip(max=len(among) - 1)
-        places[asked] = np.where(ordered[at] == needles, order[at], -1)
-    return places
+    import pandas as pd
+
+    index = pd.Index(among, copy=False)
+    if index.is_unique:
+        return index.get_indexer(pd.Index(wanted, copy=False)).astype(np.int64, copy=False)
+    firsts = np.flatnonzero(~index.duplicated())  # somebody has copied a file within the folder
+    places = locate(wanted, among[firsts])
+    return np.where(places < 0, -1, firsts[places])

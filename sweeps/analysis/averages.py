@@ -7,15 +7,20 @@ import pandas as pd
 
 from core.arrays import Floats, Ints
 
+Groups = tuple[Ints, Ints]
+
 INTERVAL = "_ci95"  # after a column's name: half the width of its 95% interval
 
 
-def average(frame: pd.DataFrame, by: Sequence[str], intervals: bool = True) -> pd.DataFrame:
+def average(
+    frame: pd.DataFrame, by: Sequence[str], intervals: bool = True, groups: Groups | None = None
+) -> pd.DataFrame:
     """One row for each value of `by`, in order of appearance; its rows count as independent repeats.
 
-    A number gets its mean and Student's interval, a flag its share, a text its commonest value.
+    A number gets its mean and Student's interval, a flag its share, a text its commonest value. `groups` spares
+    finding them again.
     """
-    group, firsts = groups_of(frame, by)
+    group, firsts = groups or groups_of(frame, by)
     result = {name: frame[name].iloc[firsts].reset_index(drop=True) for name in by}
     for name in frame.columns.difference(list(by), sort=False):
         column = frame[name]
@@ -56,34 +61,38 @@ def against_baseline(pairs: pd.DataFrame, by: Sequence[str], metrics: Sequence[s
     return pd.DataFrame(result)
 
 
-def groups_of(frame: pd.DataFrame, by: Sequence[str]) -> tuple[Ints, Ints]:
+def groups_of(frame: pd.DataFrame, by: Sequence[str]) -> Groups:
     """Each row's group, numbered in order of appearance, and each group's first row."""
-    group = np.zeros(len(frame), dtype=np.int64)
+    group, kinds = np.zeros(len(frame), dtype=np.int64), 1
     for name in by:
         codes, distinct = pd.factorize(frame[name], use_na_sentinel=False)
-        group = pd.factorize(group * len(distinct) + codes)[0].astype(np.int64)
+        if kinds * len(distinct) >= 2**62:
+            group, kinds = pd.factorize(group)[0].astype(np.int64), len(frame)
+        group, kinds = group * len(distinct) + codes, kinds * len(distinct)
+    group = pd.factorize(group)[0].astype(np.int64)
     return group, np.flatnonzero(np.diff(np.maximum.accumulate(group), prepend=-1))
 
 
 def _moments(values: Floats, group: Ints) -> tuple[Floats, Floats, Floats]:
     """Mean, count and sum of squared deviations, without the missing values."""
-    present = ~np.isnan(values)
-    count = np.bincount(group, present).astype(float)
-    anchor = np.zeros(len(count))  # deviations from a member are exactly 0 where all are equal
-    anchor[group[present]] = np.where(np.isfinite(values[present]), values[present], 0)
+    size, present = int(group.max(initial=-1)) + 1, ~np.isnan(values)
+    if not present.all():
+        values, group = values[present], group[present]
+    count = np.bincount(group, minlength=size).astype(float)
+    anchor = np.zeros(size)  # deviations from a member are exactly 0 where all are equal
+    anchor[group] = values
+    anchor[np.isinf(anchor)] = 0
+    deviations = values - anchor[group]
     with np.errstate(all="ignore"):
-        mean = anchor + np.bincount(group, np.where(present, values - anchor[group], 0)) / count
-        return (
-            mean,
-            count,
-            np.bincount(group, np.where(present, (values - mean[group]) ** 2, 0)).astype(float),
-        )
+        shift = np.bincount(group, deviations, size) / count
+        spread = np.bincount(group, deviations**2, size) - count * shift**2
+        return anchor + shift, count, np.maximum(spread, 0)
 
 
 def _half_width(spread: Floats, count: Floats) -> Floats:
     from scipy.special import stdtrit
 
-    counts, places = np.unique(count, return_inverse=True)
+    places, counts = pd.factorize(count)
     with np.errstate(all="ignore"):
         return np.asarray(stdtrit(counts - 1, 0.975)[places] * np.sqrt(spread / (count - 1) / count))
 

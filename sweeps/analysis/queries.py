@@ -48,7 +48,8 @@ class Goal:
 
 def averaged(results: StoredResults, metrics: Sequence[str], by: Sequence[str] | None = None) -> pd.DataFrame:
     """`metrics` for each value of `by` (by default all that varies), as the mean over seeds with its interval."""
-    by = list(results.varied if by is None else by)
+    if by is None:
+        return results.designs(*metrics, intervals=True)
     metrics = [name for name in dict.fromkeys(metrics) if name not in by]
     seed = ["seed"] if "seed" in results.swept and "seed" not in by else []
     frame = results.trials(*by, *seed, *metrics)[[*by, *seed, *metrics]]

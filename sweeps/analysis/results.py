@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 from core.arrays import Array, Flags
 from core.errors import InputError, listing, suggest
 from core.study import Study
-from sweeps.analysis.averages import average
+from sweeps.analysis.averages import Groups, average, groups_of
 from sweeps.columns import conform, note
 from sweeps.config.overrides import as_typed
 from sweeps.ids import Hashes, from_text, locate
@@ -53,10 +53,12 @@ class StoredResults:
         self.waiting = 0 if everything else max(self.launch["trials"] - len(self._rows), 0)
         self._ids, self._status = stored_ids[self._rows], status[self._rows]
         self._columns: dict[str, pa.Array] = {}
+        self._groups: Groups | None = None
 
     def having(self, rows: Flags) -> "StoredResults":
         """Only these of the trials, counted as in `arrow(..., only_ok=False)`."""
         narrowed = copy.copy(self)
+        narrowed._groups = None
         narrowed._rows, narrowed._ids, narrowed._status = (
             self._rows[rows],
             self._ids[rows],
@@ -144,9 +146,12 @@ class StoredResults:
         names = list(dict.fromkeys([*self.varied, *columns]))
         return to_frame(self.arrow(names)) if names else pd.DataFrame(index=range(self.count))
 
-    def designs(self, *columns: str) -> pd.DataFrame:
+    def designs(self, *columns: str, intervals: bool = False) -> pd.DataFrame:
         frame = self.trials(*columns)
-        return average(frame, self.varied, intervals=False) if "seed" in self.swept else frame
+        if "seed" not in self.swept:
+            return frame
+        self._groups = self._groups or groups_of(frame, self.varied)
+        return average(frame, self.varied, intervals, self._groups)
 
     def table(self, name: str, trial_id: str | None = None) -> pd.DataFrame:
         if name not in self.manifest.tables:

@@ -8,7 +8,7 @@ from sweeps.analysis.results import StoredResults
 from sweeps.report.drawing import spans_decades
 
 FEWEST_DESIGNS = 20
-MOST_DESIGNS = 6000
+MOST_DESIGNS = 4000
 _POOR_FIT = 0.5
 
 
