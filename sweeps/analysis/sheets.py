@@ -40,6 +40,11 @@ def shown_unit(name: str, unit: str) -> str:
     return "" if unit == "fraction" or named else unit
 
 
+def with_unit(name: str, value: Any, units: Mapping[str, str]) -> str:
+    unit = "" if isinstance(value, str) else unit_of(name, units)
+    return f"{number(value, unit)} {shown_unit(name, unit)}".rstrip()
+
+
 def to_sheet(rows: pd.DataFrame, units: Mapping[str, str]) -> Sheet:
     """Intervals join their means: `12.3 ± 0.4`."""
     names = [

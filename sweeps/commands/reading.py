@@ -11,9 +11,9 @@ from core.views import Finding
 from sweeps.analysis import queries
 from sweeps.analysis.answers import tally_line
 from sweeps.analysis.results import StoredResults
-from sweeps.analysis.sheets import print_csv, print_finding, print_json, shown_unit
+from sweeps.analysis.sheets import print_csv, print_finding, print_json, with_unit
 from sweeps.columns import note
-from sweeps.terminal import errors, number, print_table, say
+from sweeps.terminal import errors, print_table, say
 
 _TABLE_ROWS = 40
 
@@ -67,17 +67,11 @@ def report_command(options: Namespace) -> int:
 
 def print_trial(results: StoredResults, names: Sequence[str]) -> None:
     """The only trial of `results`, a value a line."""
-    rows = []
-    for name, value in results.arrow(names, only_ok=False).to_pylist()[0].items():
-        unit = results.units.get(name, "")
-        if value is not None:
-            rows.append(
-                (
-                    name,
-                    f"{number(value, unit)} {shown_unit(name, unit)}".rstrip(),
-                    note(results.schema.field(name), "help"),
-                )
-            )
+    rows = [
+        (name, with_unit(name, value, results.units), note(results.column(name), "help"))
+        for name, value in next(iter(results.arrow(names, only_ok=False).to_pylist()), {}).items()
+        if value is not None and value == value
+    ]
     helped = any(row[2] for row in rows) and max(len(row[1]) for row in rows) < 40
     print_table([""] * (2 + helped), [row[: 2 + helped] for row in rows], wrap_last=True)
 

@@ -13,12 +13,13 @@ from core.views import Finding, Plot
 from sweeps.analysis.answers import answers, tally_line
 from sweeps.analysis.queries import Goal, averaged
 from sweeps.analysis.results import StoredResults
-from sweeps.analysis.sheets import thinned, to_sheet
+from sweeps.analysis.sheets import thinned, to_sheet, with_unit
+from sweeps.columns import note as column_note
 from sweeps.report.charts import front_chart, plain_charts, telling_metrics
 from sweeps.report.drawing import draw
 from sweeps.report.importance import importance
 from sweeps.store.manifest import REPORT
-from sweeps.terminal import number, printable
+from sweeps.terminal import printable
 
 TABLE_ROWS = 200
 _FINDING_ROWS = 40
@@ -65,12 +66,12 @@ def _page(results: StoredResults, study: Study | None) -> str:
 
 def _all_designs(results: StoredResults) -> Finding:
     if results.count == 1:
-        trial = results.arrow(results.filled(results.metrics)).to_pylist()[0] if results.metrics else {}
+        values = {name: results.arrow([name])[name][0].as_py() for name in results.filled(results.metrics)}
         rows = [
-            (name, number(value, results.units[name]), results.units[name].replace("fraction", ""))
-            for name, value in trial.items()
+            (name, with_unit(name, value, results.units), column_note(results.column(name), "help"))
+            for name, value in values.items()
         ]
-        return Finding("Metrics", pd.DataFrame(rows, columns=["metric", "value", "unit"]))
+        return Finding("Metrics", pd.DataFrame(rows, columns=["metric", "value", "meaning"]))
     designs = averaged(results, results.headline)
     notes = [f"{TABLE_ROWS} of {len(designs):,} designs, evenly spaced; `sweeps show --csv` has all."] * (
         len(designs) > TABLE_ROWS
@@ -89,7 +90,7 @@ def _origin(results: StoredResults) -> str:
     launch = results.launch
     readings = {reading["input"]: reading for one in results.manifest.launches for reading in one["readings"]}
     fixed = (
-        f"{name}={value} {results.units.get(name, '').replace('fraction', '')}".rstrip()
+        f"{name}={with_unit(name, value, results.units)}"
         for name, value in launch["fixed"].items()
         if value is not None
     )
