@@ -21,14 +21,15 @@ def choose_backend(
     address = settings.address or os.environ.get("RAY_ADDRESS") or "local"
 
     def start_ray() -> Backend:
-        local = address == "local" and not ray_session.caller_has_ray()
-        if not ray_session.caller_has_ray():
+        borrowed = ray_session.caller_has_ray()
+        local = address == "local" and not borrowed
+        if not borrowed:
             say("Starting Ray." if local else f"Joining Ray at {address}.")
             stack.enter_context(ray_session.local_ray(settings.cpus) if local else ray_session.cluster(address))
         stack.enter_context(interruptible())  # Ray has put in its own handler
         from sweeps.engine.ray_backend import RayBackend
 
-        return RayBackend(package_code(model, local), say)
+        return RayBackend(package_code(model, local), borrowed, say)
 
     needs_ray = prefer_ray or settings.timeout or address != "local"
     if settings.engine == "ray" or (settings.engine == "auto" and needs_ray):

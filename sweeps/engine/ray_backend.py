@@ -13,13 +13,17 @@ from sweeps.engine import bootstrap
 from sweeps.engine.backend import Held, Lost
 from sweeps.engine.packing import Packed
 
+GRACE_SECONDS = 3
 STEP_RETRIES = 3  # also lets Ray make a step's result again when the node that held it is gone
 
 
 class RayBackend:
+    """A `borrowed` Ray is the caller's, and outlives the sweep."""
+
     name = "ray"
 
-    def __init__(self, code: dict[str, Any], say: Callable[[str], None]) -> None:
+    def __init__(self, code: dict[str, Any], borrowed: bool, say: Callable[[str], None]) -> None:
+        self._borrowed = borrowed
         cloudpickle.register_pickle_by_value(bootstrap)  # type: ignore[no-untyped-call]
         self._tasks = {
             "run_batch": ray.remote(num_cpus=1, max_retries=0)(bootstrap.call),
@@ -72,6 +76,8 @@ class RayBackend:
         return result
 
     def cancel(self, tasks: Sequence[Held]) -> None:
-        for task in tasks:
-            if task.reference is not None:
-                ray.cancel(task.reference, force=True)
+        """Cancelling a task just as it ends can abort the driver, so only long ones are, and only if Ray stays."""
+        references = [task.reference for task in tasks if task.reference is not None]
+        if references and self._borrowed:
+            for reference in ray.wait(references, num_returns=len(references), timeout=GRACE_SECONDS)[1]:
+                ray.cancel(reference, force=True)

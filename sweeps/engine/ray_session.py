@@ -68,7 +68,7 @@ def local_ray(cpus: int | None) -> Iterator[None]:
     """
     with _scratch_folder() as folder, environment(_QUIET | _LOOPBACK):
         import ray
-        from ray._private import ray_constants
+        from ray._private import ray_constants, worker
 
         # Both were read from the environment when Ray was imported, which the caller may have done.
         ray_constants.ENABLE_RAY_CLUSTER = ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = False
@@ -78,6 +78,7 @@ def local_ray(cpus: int | None) -> Iterator[None]:
             "PYTHONUSERBASE": site.getuserbase(),
             "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
         }
+        worker._worker_logs_enabled = False  # a dead worker gets a row that says so, and no page of Ray's
         try:
             with environment(at_start):
                 _init(
@@ -90,6 +91,7 @@ def local_ray(cpus: int | None) -> Iterator[None]:
             yield
         finally:
             ray.shutdown()
+            worker._worker_logs_enabled = True
 
 
 @contextmanager

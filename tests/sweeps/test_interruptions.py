@@ -50,7 +50,7 @@ def test_a_killed_worker_then_ctrl_c_then_resume(toy, here):
     saved = rows_in()
     (here / "hurry").touch()
     assert 0 < saved < 6000
-    assert f"Ran {6000 - saved} in" in toy(*SLOW[4:], "run.engine=inline").out
+    assert f"Ran {6000 - saved:,} in" in toy(*SLOW[4:], "run.engine=inline").out
     assert_undisturbed(6000)
 
 
