@@ -23,13 +23,14 @@ def choose_backend(
     def start_ray() -> Backend:
         borrowed = ray_session.caller_has_ray()
         local = address == "local" and not borrowed
+        code = package_code(model, local)
         if not borrowed:
             say("Starting Ray." if local else f"Joining Ray at {address}.")
             stack.enter_context(ray_session.local_ray(settings.cpus) if local else ray_session.cluster(address))
         stack.enter_context(interruptible())  # Ray has put in its own handler
         from sweeps.engine.ray_backend import RayBackend
 
-        return RayBackend(package_code(model, local), borrowed, say)
+        return RayBackend(code, borrowed, say)
 
     needs_ray = prefer_ray or settings.timeout or address != "local"
     if settings.engine == "ray" or (settings.engine == "auto" and needs_ray):

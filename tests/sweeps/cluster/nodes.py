@@ -57,7 +57,9 @@ class Cluster:
         ]
 
     def add_worker(self):
-        hide = "".join(f"mount -t tmpfs x '{folder}' && " for folder in self._hidden)
+        # Each node unpacks a job's folder afresh, and would pull it from under the others if they shared the place.
+        unpacked = self.scratch / "ray" / "session_latest" / "runtime_resources"
+        hide = "".join(f"mount -t tmpfs x '{folder}' && " for folder in (*self._hidden, unpacked))
         blind = [*self.inside, "unshare", "--mount", "sh", "-c", hide + 'exec "$@"', "sh"]
         agent = f"--dashboard-agent-listen-port={52400 + len(self.nodes)}"
         ports = [
