@@ -1,6 +1,7 @@
 """`--where`: a condition on the columns of a grid or of its results."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,12 @@ _COMPARISON = re.compile(
     r"""(?P<quoted>'[^']*'|"[^"]*")|(?<![\w.])(?P<name>[A-Za-z_][\w.]*)\s*(?P<operator>[<>=!]=|[<>])\s*"""
     r"""(?P<value>'[^']*'|"[^"]*"|[^\s()]+)(?=\s*(?:$|\)|and\b|or\b))"""
 )
+
+
+def all_of(conditions: Sequence[object] | None) -> str | None:
+    """One condition that holds where each of these does; None if there are none."""
+    parts = [str(condition) for condition in conditions or ()]
+    return " and ".join(f"({part})" if len(parts) > 1 else part for part in parts) or None
 
 
 class Where:

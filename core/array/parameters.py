@@ -77,7 +77,7 @@ class Metrics(TypedDict):
     disk_ios: Annotated[int, About("Commands sent to disks, the rebuild's too.")]
     media_accesses: Annotated[int, About("Passes over the media. Cache hits and read-ahead do not count.")]
     utilization: Annotated[float, About("Share of the time that a disk works, on average.", "fraction")]
-    saturated: Annotated[bool, About("The queue grows without bound, so response times mean nothing.")]
+    saturated: Annotated[bool, About("Whether the queue grows without bound. If so, response times mean nothing.")]
     rebuild_hours: Annotated[
         float | None, About("Time to rebuild; if the workload ends first, at the pace so far.", "h")
     ]

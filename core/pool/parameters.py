@@ -77,12 +77,12 @@ class Metrics(TypedDict):
     p_loss: Annotated[float, About("Chance that any data is lost within the mission.")]
     p_loss_stderr: Annotated[float, About("Its standard error from sampling; 0 for analytic.")]
     p_loss_is_rough: Annotated[
-        bool, About("The closed form may be off by over a tenth here, or the simulation met max_failures.")
+        bool, About("Whether the closed form may be off by over a tenth, or simulation met max_failures.")
     ]
     nines: Annotated[float, About("Durability over a year, if drives fail independently. Shared causes come on top.")]
     afr_used: Annotated[float, About("The failure rate after field data and wear.", "fraction")]
-    afr_is_upper_bound: Annotated[bool, About("The field data has no failure, so its 95% upper bound was used.")]
-    extrapolated: Annotated[bool, About("wear=mint was used outside the range of its curves.")]
+    afr_is_upper_bound: Annotated[bool, About("Whether the field data has no failure, so its 95% bound was used.")]
+    extrapolated: Annotated[bool, About("Whether wear=mint was used outside the range of its curves.")]
     rebuild_hours: Annotated[float, About("From a lone failure until the pool is whole.", "h")]
     rebuild_traffic_mb_s: Annotated[float, About("What that rebuild reads and writes in all.", "MB/s")]
     usable_tb: Annotated[float, About("Space after parity and spares.", "TB")]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from core.arrays import Flags, Floats
+from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, suggest
 
 _PIVOTS = 200
@@ -13,9 +13,13 @@ _PIVOTS = 200
 
 def pareto(frame: pd.DataFrame, minimize: Sequence[str] = (), maximize: Sequence[str] = ()) -> pd.DataFrame:
     """The Pareto front, best first in the first objective. Ties all stay; rows that lack an objective do not."""
-    costs = cost_matrix(frame, minimize, maximize)
+    return frame.iloc[ordered_front(cost_matrix(frame, minimize, maximize))]
+
+
+def ordered_front(costs: Floats) -> Ints:
+    """The undominated rows, in the order of their costs."""
     front = np.flatnonzero(undominated(costs))
-    return frame.iloc[front[np.lexsort(costs[front].T[::-1])]]
+    return front[np.lexsort(costs[front].T[::-1])]
 
 
 def cost_matrix(frame: pd.DataFrame, minimize: Sequence[str], maximize: Sequence[str]) -> Floats:

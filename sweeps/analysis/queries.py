@@ -13,7 +13,7 @@ from core.errors import InputError, listing
 from core.expressions import Expression
 from core.views import Finding, setting
 from sweeps.analysis.averages import INTERVAL, against_baseline, average, groups_of
-from sweeps.analysis.pareto import cost_matrix, undominated
+from sweeps.analysis.pareto import cost_matrix, ordered_front
 from sweeps.analysis.results import StoredResults
 from sweeps.where import Where
 
@@ -162,8 +162,7 @@ def _best_of(costs: Floats, top: int) -> Ints:
     if costs.shape[1] == 1:
         present = np.flatnonzero(~np.isnan(costs[:, 0]))
         return present[np.argsort(costs[present, 0], kind="stable")[:top]]
-    front = np.flatnonzero(undominated(costs))
-    return front[np.lexsort(costs[front].T[::-1])]
+    return ordered_front(costs)
 
 
 def _extremes(rows: pd.DataFrame, metrics: Sequence[str]) -> Finding:

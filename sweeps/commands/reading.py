@@ -14,6 +14,7 @@ from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import print_csv, print_finding, print_json, with_unit
 from sweeps.columns import note
 from sweeps.terminal import errors, print_table, say
+from sweeps.where import all_of
 
 _TABLE_ROWS = 40
 
@@ -37,7 +38,7 @@ def show_command(options: Namespace) -> int:
         by = results.known(options.by, "--by") or None
         metrics = _metrics(results, options) or (results.headline[:2] if options.baseline else results.headline)
         sorted_by = [key.removeprefix("-") for key in options.sort if key.removeprefix("-") in results.metrics]
-        finding = queries.show(results, [*metrics, *sorted_by], by, _where(options), options.baseline)
+        finding = queries.show(results, [*metrics, *sorted_by], by, all_of(options.where), options.baseline)
     return _print(finding, results, options)
 
 
@@ -47,9 +48,9 @@ def best_command(options: Namespace) -> int:
     if options.by:
         goal = replace(goal, within=results.known(options.by, "--by"))
     top = options.limit or queries.TOP_ROWS
-    finding = queries.best(results, goal, _where(options), _metrics(results, options), top)
+    finding = queries.best(results, goal, all_of(options.where), _metrics(results, options), top)
     if isinstance(finding, queries.Miss) and finding.rows is not None and (options.csv or options.json):
-        say(f"Nothing meets {_where(options)}. Leave out --csv or --json to see the nearest misses.", errors)
+        say(f"Nothing meets {all_of(options.where)}. Leave out --csv or --json to see the nearest misses.", errors)
         finding = replace(finding, rows=finding.rows.head(0))  # a script must not take a miss for an answer
     return _print(finding, results, options)
 
@@ -86,11 +87,6 @@ def _metrics(results: StoredResults, options: Namespace) -> list[str]:
     return results.metrics if options.metrics == ["all"] else results.known(options.metrics, "--metrics")
 
 
-def _where(options: Namespace) -> str | None:
-    parts = options.where or []
-    return " and ".join(f"({part})" if len(parts) > 1 else part for part in parts) or None
-
-
 def _one_trial(results: StoredResults, prefix: str) -> StoredResults:
     ids = results.arrow(["trial_id"], only_ok=False)["trial_id"]
     matches = pc.starts_with(ids, prefix.lower()).to_numpy(zero_copy_only=False)
@@ -115,7 +111,7 @@ def _show_trial(results: StoredResults, options: Namespace) -> int:
 def _detail_table(results: StoredResults, options: Namespace) -> Finding:
     if options.by or options.metrics or options.baseline or options.errors:
         raise InputError("--table goes with --trial, --where, --sort, --limit, --csv and --json only.")
-    return Finding("", queries.detail_rows(results, options.table, _where(options)))
+    return Finding("", queries.detail_rows(results, options.table, all_of(options.where)))
 
 
 def _print(finding: Finding, results: StoredResults, options: Namespace) -> int:

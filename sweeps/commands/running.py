@@ -15,6 +15,7 @@ from sweeps.grid.values import Values
 from sweeps.progress import Progress
 from sweeps.sweep import Sweep, Tally
 from sweeps.terminal import duration, errors, output, say, warn
+from sweeps.where import all_of
 
 _SHOWN_VALUES = 10
 _SHOWN_FAILURES = 3
@@ -48,9 +49,7 @@ def run_command(options: Namespace) -> int:
 
 def _request(options: Namespace) -> Request:
     overrides: dict[str, Any] = dict(map(split_override, options.overrides))
-    flags = {"zip": options.zip and ";".join(options.zip), "where": options.where, "sample": options.sample}
-    if options.where and len(options.where) == 1:
-        flags["where"] = options.where[0]
+    flags = {"zip": options.zip and ";".join(options.zip), "where": all_of(options.where), "sample": options.sample}
     return Request(overrides | {key: value for key, value in flags.items() if value}, tuple(options.config_dir))
 
 

@@ -18,6 +18,7 @@ from sweeps.config.compose import WHOLE_GROUPS, Composed, Composer, resolve
 from sweeps.config.overrides import Span, as_typed, is_span, parse_items
 from sweeps.config.settings import Settings
 from sweeps.models import Model
+from sweeps.where import all_of
 
 SWEEP_KEYS = ("model", "run", "grid", "zip", "where", "sample", "minimize", "maximize", "default_experiment")
 
@@ -176,7 +177,7 @@ def _zip_groups(value: Any) -> list[Any]:
 
 def _where(value: Any) -> str | None:
     if isinstance(value, list | tuple):
-        return " and ".join(f"({part})" for part in value) or None
+        return all_of(value)
     return None if value in (None, "null", "") else str(value)
 
 

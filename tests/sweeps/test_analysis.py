@@ -78,6 +78,7 @@ def test_show_averages_over_seeds_with_students_interval(noisy):
 def test_by_where_sort_and_metrics(noisy):
     rows = noisy("show", "--by", "a", "--metrics", "cost", "--sort", "-a", "--where", "cost < 6")
     assert [(row["a"], row["cost"], row["cost_ci95"]) for row in rows] == [(4, 3, 0), (2, 5.5, 0)]
+    assert [row["a"] for row in noisy("show", "--where", "a==1 or a==4", "--where", "a>1")] == [4, 4]
     mean = stored().query("a == 1 and kind == 'slow'")["time"].mean()
     assert noisy("show", "--where", f"time < {mean + 0.01}")[0]["time"] == pytest.approx(mean)  # no seed is dropped
 
