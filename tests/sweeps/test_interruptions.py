@@ -64,6 +64,7 @@ def test_no_ray_process_outlives_a_killed_driver_and_its_lock_does_not_block(toy
 
 
 DETAILED = """
+import os, time
 from dataclasses import dataclass
 from typing import TypedDict
 from core.study import Outcome, Study
@@ -80,27 +81,26 @@ class Parameters:
 class Row(TypedDict):
     y: float
 
-STUDY = Study(
-    version=1, parameters=Parameters, metrics=Row, tables={"parts": Row},
-    run=lambda p: Outcome({"y": p.a * p.b}, {"parts": {"y": [p.a, p.b]}}),
-)
+def run(p):
+    if str(p.a) == os.environ.get("STALL_AT"):  # however quick the machine, the sweep does not end before the kill
+        time.sleep(1000)
+    return Outcome({"y": p.a * p.b}, {"parts": {"y": [p.a, p.b]}})
+
+STUDY = Study(version=1, parameters=Parameters, metrics=Row, tables={"parts": Row}, run=run)
 """
 
 
 def test_the_driver_killed_at_random_moments(here):
     write_study(here, DETAILED, target="STUDY")
     words, rng = [*RUN_TOY, "run.out=out", "a=range(12000)", "run.engine=inline"], random.Random(0)
-    counts = [0]
-    for _ in range(4):
-        driver = start(*words)
-        wait_until(lambda: rows_in() > counts[-1] or driver.poll() is not None)  # noqa: B023
+    for stall in range(2400, 12000, 2400):
+        before, driver = rows_in(), start(*words, env=os.environ | {"STALL_AT": str(stall)})
+        wait_until(lambda: rows_in() > before)  # noqa: B023
         time.sleep(rng.uniform(0, 0.15))
-        if driver.poll() is None:
-            driver.kill()
+        driver.kill()
         finish(driver)
-        counts.append(rows_in())
+        assert rows_in() <= stall
         assert stored()["trial_id"].is_unique
-    assert 0 < counts[1] < 12000
     assert finish(start(*words))[0] == 0
     assert_undisturbed(12000)
     parts = stored().merge(pq.read_table("out/parts").to_pandas(), on="trial_id", how="right")

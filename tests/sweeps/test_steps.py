@@ -87,5 +87,6 @@ def test_auto_moves_to_ray_when_enough_is_left_and_keeps_what_it_prepared(toy, s
     assert "(inline)" in toy("seed=range(3)").out
     monkeypatch.setattr(dispatch, "BATCH_SECONDS", 0)
     monkeypatch.setattr(dispatch, "RAY_START_SECONDS", 0)
+    monkeypatch.setattr(dispatch, "MAX_BATCH", 1)  # or a quick machine is done before it has a pace to judge by
     assert "Ran 20 in" in (out := toy("seed=range(3,23)").out) and "(ray)" in out
     assert (sharded()["gather"], stored()["slow"].nunique()) == (2, 1)
