@@ -35,6 +35,8 @@ class Study:
         minimize, maximize: the objectives, which `sweeps best` and the report use by default.
         conditions: parameters that describe the world and not the design, such as the load. By default,
             designs compete only under equal conditions.
+        conditions_if: further conditions, which count if some trial meets the `--where` that is their key.
+        contenders: a `--where` that a design must meet to be called best, unless none does.
         headline: the metrics that a table of results shows by default.
         findings: the answer to the study's question, shown at the end of a run and on top of the report.
         plots: the report's plots. Those that do not apply to a sweep are None.
@@ -50,6 +52,8 @@ class Study:
     minimize: tuple[str, ...] = ()
     maximize: tuple[str, ...] = ()
     conditions: tuple[str, ...] = ()
+    conditions_if: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    contenders: str = ""
     headline: tuple[str, ...] = ()
     findings: Callable[[Results], Iterable[Finding]] | None = None
     plots: Callable[[Results], Iterable[Plot | None]] | None = None

@@ -192,6 +192,8 @@ class Sweep:
             "minimize": recipe.minimize,
             "maximize": recipe.maximize,
             "conditions": list(recipe.study.conditions),
+            "conditions_if": {where: list(names) for where, names in recipe.study.conditions_if.items()},
+            "contenders": recipe.study.contenders,
             "headline": list(recipe.study.headline),
             "config_dirs": list(recipe.request.config_dirs),
             "overrides": {**recipe.choices, **recipe.request.words},

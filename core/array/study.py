@@ -126,6 +126,7 @@ STUDY = Study(
         "failed_disks",
         "fault_rate",
     ),
+    contenders="saturated == 0",
     headline=("mean_response_ms", "p95_response_ms", "utilization", "saturated"),
     findings=views.findings,
     plots=views.plots,

@@ -104,6 +104,8 @@ STUDY = Study(
     tables={"placement": PlacementRow},
     minimize=("project_hours_lost",),
     conditions=views.CONDITIONS,
+    conditions_if={"scored_by == 'grouping'": views.LEARNING},
+    contenders="layout != 'temporal'",
     headline=("project_hours_lost", "time_saved", "load_imbalance"),
     findings=views.findings,
     plots=views.plots,

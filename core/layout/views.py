@@ -11,6 +11,10 @@ CONDITIONS = (
     *("train_fraction", "method", "failures", "wear", "correlation"),
     *("archive_accesses", "archive_objects", "archive_projects", "archive_overlap", "archive_duration"),
 )
+LEARNING = (  # these decide what the groups are, and so whose hours count when groups are scored
+    *("grouping", "regroup", "regroup_drop", "coaccess_window"),
+    *("nnp_window", "nnp_space_weight", "nnp_mean_weight", "nnp_std_weight"),
+)
 _MOST_ROWS = 10
 _MOST_KEYS = 4
 _AXES = {

@@ -40,7 +40,7 @@ def _short_front(results: StoredResults, goal: Goal, most: int) -> Finding:
             )
     shown = thinned(rows.drop_duplicates([*goal.objectives, *results.headline]), most) if len(rows) > most else rows
     note = f"{len(shown)} of {len(rows):,} rows; `sweeps best` has all." if len(shown) < len(rows) else ""
-    return Finding(title, shown, note)
+    return Finding(title, shown, f"{note} {front.note}".strip())
 
 
 def tally_line(results: StoredResults) -> str:

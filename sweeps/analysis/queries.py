@@ -23,11 +23,12 @@ TOP_ROWS = 10
 
 @dataclass(frozen=True)
 class Goal:
-    """The objectives, and the parameters for each of whose values the best is sought anew."""
+    """The objectives, the parameters for each of whose values the best is sought anew, and who may compete."""
 
     minimize: Sequence[str]
     maximize: Sequence[str]
     within: Sequence[str] = ()
+    contenders: str = ""
 
     @classmethod
     def default(cls, results: StoredResults) -> "Goal":
@@ -36,7 +37,20 @@ class Goal:
         # In a sample, or where only conditions vary, hardly any two designs meet the same ones.
         if conditions and 2 * len(groups_of(designs := results.designs(), conditions)[1]) > len(designs):
             conditions = []
-        return cls(results.filled(launch["minimize"]), results.filled(launch["maximize"]), conditions)
+        for where, names in launch.get("conditions_if", {}).items():
+            condition = Where(where, results.schema)
+            if condition.holds(results.arrow(condition.columns), results.count).any():
+                conditions += [name for name in names if name in results.varied and name not in conditions]
+        objectives = results.filled(launch["minimize"]), results.filled(launch["maximize"])
+        return cls(*objectives, conditions, launch.get("contenders", ""))
+
+    def contending(self, results: StoredResults, among: Flags) -> Flags:
+        """Those of the designs `among` that may be called best."""
+        if not self.contenders:
+            return among
+        condition = Where(self.contenders, results.schema)
+        admitted = among & _holds(condition, results.designs(*condition.columns), results)
+        return admitted if admitted.any() else among
 
     @property
     def objectives(self) -> list[str]:
@@ -102,13 +116,14 @@ def best(
         *(metrics or whole.headline),
     ]
     rows = averaged(results, wanted)
-    if condition:
-        holds = _holds(condition, rows, results)
-        if not holds.any():
-            distance = _shortfall(condition, _arrow(condition, rows, results), condition.expression.tree)
-            nearest = rows.iloc[np.argsort(np.broadcast_to(distance, len(rows)), kind="stable")[:NEAREST_MISSES]]
-            return Miss(f"Nothing meets {where}. The nearest misses:", nearest)
-        rows = rows[holds]
+    holds = _holds(condition, rows, results) if condition else np.ones(len(rows), dtype=bool)
+    if condition and not holds.any():
+        distance = _shortfall(condition, _arrow(condition, rows, results), condition.expression.tree)
+        nearest = rows.iloc[np.argsort(np.broadcast_to(distance, len(rows)), kind="stable")[:NEAREST_MISSES]]
+        return Miss(f"Nothing meets {where}. The nearest misses:", nearest)
+    contending = goal.contending(results, holds)
+    note = f"Only designs with {goal.contenders} compete." if contending.sum() < holds.sum() else ""
+    rows = rows if contending.all() else rows[contending]
     if not goal.objectives:
         return _extremes(rows, [name for name in wanted if name in rows])
     costs = cost_matrix(rows, goal.minimize, goal.maximize)
@@ -119,7 +134,7 @@ def best(
     chosen = [part[_best_of(costs[part], max(1, top // len(firsts)))] for part in members]
     kind = "The Pareto front" if len(goal.objectives) > 1 else "The best designs"
     scope = (f", for each {listing(goal.within)}" if goal.within else "") + (f", where {where}" if where else "")
-    return Finding(f"{kind} ({goal}){scope}", rows.iloc[np.concatenate(chosen)])
+    return Finding(f"{kind} ({goal}){scope}", rows.iloc[np.concatenate(chosen)], note)
 
 
 def detail_rows(results: StoredResults, name: str, where: str | None) -> pd.DataFrame:

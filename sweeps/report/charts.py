@@ -16,7 +16,8 @@ _MOST_PARAMETERS = 3
 def front_chart(results: StoredResults, goal: Goal) -> Chart | None:
     if len(goal.objectives) < 2 or not results.varied:
         return None
-    rows = results.designs(*goal.objectives).dropna(subset=goal.objectives)
+    rows = results.designs(*goal.objectives)
+    rows = rows[goal.contending(results, rows[goal.objectives].notna().all(axis=1).to_numpy())]
     if rows.empty:
         return None
     caption = f"No design beats one on the front in every objective: {goal}."

@@ -45,7 +45,7 @@ def test_names_fit_together(name):
     assert not parameters & study.step_named.keys()
     assert study.minimize or study.maximize
     assert {*study.minimize, *study.maximize, *study.headline} <= parameters | metrics
-    assert set(study.conditions) <= parameters
+    assert set(study.conditions).union(*study.conditions_if.values()) <= parameters
     assert set(study.prepared) <= study.step_named.keys()
     for place, step in enumerate(study.steps):
         in_driver = isinstance(step, Read | Split)

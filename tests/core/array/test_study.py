@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 
@@ -87,4 +89,5 @@ def test_findings_give_the_saving_and_leave_saturated_designs_out(cli):
     said = " ".join(ran.out.split())
     assert f"by up to {100 * (1 - mean['composite'] / mean['rmw']):.1f}%, at speedup=1." in said
     assert "3 of 6 designs are saturated" in said
+    assert [row["speedup"] for row in json.loads(cli("best", "results/daco_rate", "--json").out)] == [1] * 3
     assert "cannot keep up" in cli("run", "study=array", "request_count=2000", "access_rate=9000").out

@@ -1,4 +1,7 @@
+import io
+
 import numpy as np
+import pandas as pd
 import pytest
 
 import sweeps
@@ -157,3 +160,18 @@ def test_a_real_log_is_scored_by_its_groups(run, real_data):
         frame = run(trace=trace, object_size="10MB", score_by=["auto", "category"])
     assert frame["status"].tolist() == ["ok", "invalid"]
     assert frame["scored_by"][0] == "grouping"
+
+
+def test_best_names_no_oracle_and_ranks_groupings_only_on_the_same_projects(run, cli):
+    def best(*flags):
+        return pd.read_csv(io.StringIO(cli("best", "out", "--csv", "--limit=1", *flags).out))
+
+    grid = {"layout": ["random", "grouped", "temporal"], "grouping": ["nnp", "coaccess"], **SMALL}
+    run(**grid, score_by="grouping", min_group_size=1000)  # no group is so large, so only the oracle gains
+    assert set(best("--min=project_hours_lost")["layout"]) == {"temporal"}
+    assert "temporal" not in set(best()["layout"])
+    assert set(best("--where=layout==temporal")["layout"]) == {"temporal"}
+    assert "Only designs with layout != 'temporal' compete" in cli("best", "out").out
+    assert "for each grouping" in cli("best", "out").out
+    run(**grid, score_by="category")
+    assert "for each" not in cli("best", "out").out
