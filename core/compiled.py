@@ -19,6 +19,8 @@ import numba
 from filelock import FileLock
 from numba.core.compiler_lock import global_compiler_lock
 
+from core.mixing import scramble
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -100,3 +102,6 @@ def _cache_folder(package: Path) -> Path | None:
     except (OSError, RuntimeError):
         return None
     return folder
+
+
+scrambled = bare_kernel(scramble)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
@@ -31,6 +31,16 @@ class Results(Protocol):
 
     def table(self, name: str, trial_id: str | None = None) -> pd.DataFrame:
         """A detail table, of one trial or of all. Empty if there are no such rows."""
+
+
+class Reshaped:
+    """`results` with other `designs`, so that a study can leave some out of its plots, or rename them."""
+
+    def __init__(
+        self, results: Results, designs: Callable[..., pd.DataFrame], varied: tuple[str, ...] | None = None
+    ) -> None:
+        self.varied, self.count = results.varied if varied is None else varied, results.count
+        self.trials, self.designs, self.table = results.trials, designs, results.table
 
 
 @dataclass(frozen=True)
@@ -125,11 +135,18 @@ def setting(names: Sequence[str], values: Sequence[Any]) -> str:
     return ", ".join(f"{name}={text}" for name, text in zip(names, texts, strict=True))
 
 
+def numbered(rows: pd.DataFrame, names: Sequence[str]) -> pd.Series[int]:
+    """Rows that agree in `names` get the same number, counted in the order of the grid."""
+    if not names:
+        return rows.assign(number=0)["number"]
+    return rows.groupby(list(names), sort=False, dropna=False, observed=True).ngroup()
+
+
 def _section(rows: pd.DataFrame, held: list[str]) -> tuple[pd.DataFrame, str]:
     """Hold the other parameters at the middle one of their best-filled settings."""
     if not held:
         return rows, ""
-    group = rows.groupby(held, sort=False, dropna=False, observed=True).ngroup()
+    group = numbered(rows, held)
     sizes = group.value_counts().sort_index()
     fullest = sizes.index[sizes == sizes.max()]
     section = rows[group == fullest[len(fullest) // 2]]

@@ -11,6 +11,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from core.arrays import Array, Ints
+from core.mixing import STRIDE, scramble
 
 Hashes = NDArray[np.uint64]
 
@@ -26,13 +27,7 @@ def hash_numbers(name: str, values: Array) -> Hashes:
 
 
 def stir(hashes: Hashes) -> Hashes:
-    """The finaliser of SplitMix64, a bijection."""
-    mixed = hashes + np.uint64(0x9E3779B97F4A7C15)
-    for shift, multiplier in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        mixed ^= mixed >> np.uint64(shift)
-        mixed *= np.uint64(multiplier)
-    mixed ^= mixed >> np.uint64(31)
-    return mixed
+    return scramble(hashes + STRIDE)
 
 
 def to_text(ids: Hashes) -> pa.Array:

@@ -5,7 +5,8 @@ import numpy as np
 from core.array.queues import enqueue, make, read_for
 from core.array.records import CORRUPT, NONE, ON_BATTERY, RETRIED, SOUND, WRITE, Host, Record
 from core.array.stripes import failed_in
-from core.compiled import bare_kernel
+from core.compiled import bare_kernel, scrambled
+from core.mixing import STRIDE
 
 
 def outcome_chances(rate: float, sector: float, power: float, late: float) -> list[float]:
@@ -17,11 +18,8 @@ def outcome_chances(rate: float, sector: float, power: float, late: float) -> li
 @bare_kernel
 def draw_outcome(host: Host) -> int:
     """How the next attempt ends. SplitMix64 draws it, as the number of attempts is not known ahead."""
-    host.tally.draws += np.uint64(0x9E3779B97F4A7C15)
-    bits = host.setup.fault_key + host.tally.draws
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    chance = ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) / 2.0**53
+    host.tally.draws += STRIDE
+    chance = (scrambled(host.setup.fault_key + host.tally.draws) >> np.uint64(11)) / 2.0**53
     for outcome in range(RETRIED, CORRUPT + 1):
         if chance < host.setup.fault_bounds[outcome - RETRIED]:
             return outcome

@@ -7,7 +7,7 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from core.views import MOST_SERIES, Chart, Finding, Plot, Results, Series, curves, setting
+from core.views import MOST_SERIES, Chart, Finding, Plot, Reshaped, Results, Series, curves, numbered, setting
 
 _ROWS = 12
 _MEAN = "mean_response_ms"
@@ -56,7 +56,7 @@ def findings(results: Results) -> Iterator[Finding]:
 
 
 def plots(results: Results) -> Iterator[Plot | None]:
-    steady = _Steady(results)
+    steady = _steady(results)
     axes = [name for name in _AXES if name in results.varied]
     for axis in axes[:3]:
         by = ["small_write"] if "small_write" in results.varied else [a for a in axes if a != axis][:1]
@@ -70,35 +70,20 @@ def plots(results: Results) -> Iterator[Plot | None]:
     yield _percentiles(results)
 
 
-class _Steady:
+def _steady(results: Results) -> Results:
     """The results without the saturated designs' figures, and with `saved_percent` as one more metric."""
-
-    def __init__(self, results: Results) -> None:
-        self.varied, self.count = results.varied, results.count
-        self.trials, self.table = results.trials, results.table
-        rows = _with_short_traces(results.designs(_MEAN, "saturated"))
-        rows[_MEAN] = rows[_MEAN].where(rows["saturated"] == 0)
-        if "small_write" in self.varied:
-            others = [name for name in self.varied if name != "small_write"]
-            is_rmw = rows["small_write"] == "rmw"
-            rmw_ms = rows[_MEAN].where(is_rmw).groupby(_group(rows, others)).transform("max")
-            rows["saved_percent"] = 100 * (1 - rows[_MEAN] / rmw_ms)
-        self._rows = rows
-
-    def designs(self, *columns: str) -> pd.DataFrame:
-        return self._rows[[*self.varied, *columns]]
-
-
-def _group(rows: pd.DataFrame, names: list[str]) -> "pd.Series[int]":
-    """A number for each setting of `names`, in the order of the grid."""
-    if not names:
-        return pd.Series(0, index=rows.index)
-    return rows.groupby(names, sort=False, dropna=False, observed=True).ngroup()
+    rows = _with_short_traces(results.designs(_MEAN, "saturated"))
+    rows[_MEAN] = rows[_MEAN].where(rows["saturated"] == 0)
+    if "small_write" in results.varied:
+        others = [name for name in results.varied if name != "small_write"]
+        rmw_ms = rows[_MEAN].where(rows["small_write"] == "rmw").groupby(numbered(rows, others)).transform("max")
+        rows["saved_percent"] = 100 * (1 - rows[_MEAN] / rmw_ms)
+    return Reshaped(results, lambda *columns: rows[[*results.varied, *columns]])
 
 
 def _savings(steady: pd.DataFrame, others: list[str]) -> pd.DataFrame | None:
     """A row for each setting of `others`: each scheme's mean, and the share that the last saves on `rmw`."""
-    group = _group(steady, others)
+    group = numbered(steady, others)
     means = pd.DataFrame(
         {
             f"{scheme}_ms": steady[_MEAN][chosen].set_axis(group[chosen])

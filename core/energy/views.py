@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.units import SECONDS_PER_MONTH
-from core.views import Chart, Finding, Plot, Results, curves, setting
+from core.views import Chart, Finding, Plot, Reshaped, Results, curves, numbered, setting
 
 CONDITIONS = (
     *("trace", "object_size", "access_rate", "write_fraction", "warm_up", "disks", "drive", "temperature"),
@@ -35,7 +35,7 @@ _MOST_KEYS = 3
 
 
 def findings(results: Results) -> Iterator[Finding]:
-    named = _Named(results)
+    named = _named(results)
     if "method" in results.varied:
         yield from _methods(named)
     rows = named.designs(*_TRADE, *_BY_LOAD)
@@ -44,7 +44,7 @@ def findings(results: Results) -> Iterator[Finding]:
     held = [name for name in named.varied if name in CONDITIONS and name not in free]
     scope = ""
     if held:
-        number = rows.groupby(held, sort=False, dropna=False, observed=True).ngroup()
+        number = numbered(rows, held)
         rows = rows[number == number.max()]
         scope = f"At {setting(held, rows[held].iloc[0].tolist())}: "
     keys = ["policy", *(name for name in named.varied if name not in (*held, "policy", "access_rate"))]
@@ -55,7 +55,7 @@ def findings(results: Results) -> Iterator[Finding]:
 
 
 def plots(results: Results) -> Iterator[Plot | None]:
-    named = _Named(results)
+    named = _named(results)
     by = ["policy", "disks"]
     for metric, title in _BY_LOAD.items():
         yield _monthly(curves(named, f"{title}, by load", "access_rate", metric, [*by, "method"]))
@@ -67,21 +67,19 @@ def plots(results: Results) -> Iterator[Plot | None]:
             yield curves(named, f"{title}, by policy", "policy", metric, ["method"])
 
 
-class _Named:
+def _named(results: Results) -> Results:
     """Only MAID has cache disks, so they become a part of its name, and the other policies stand once."""
+    varied = tuple(dict.fromkeys("policy" if name == "cache_disks" else name for name in results.varied))
 
-    def __init__(self, results: Results) -> None:
-        self._results = results
-        self.varied = tuple(dict.fromkeys("policy" if n == "cache_disks" else n for n in results.varied))
-        self.count, self.trials, self.table = results.count, results.trials, results.table
-
-    def designs(self, *columns: str) -> pd.DataFrame:
-        rows = self._results.designs("policy", "cache_disks", *columns)
-        if "cache_disks" not in self._results.varied:
+    def designs(*columns: str) -> pd.DataFrame:
+        rows = results.designs("policy", "cache_disks", *columns)
+        if "cache_disks" not in results.varied:
             return rows
         maids = {disks: f"maid ({disks} cache)" for disks in rows["cache_disks"].unique()}
         names = rows["policy"].astype(str).mask(rows["policy"] == "maid", rows["cache_disks"].map(maids))
-        return rows.assign(policy=names).drop_duplicates(list(self.varied))
+        return rows.assign(policy=names).drop_duplicates(list(varied))
+
+    return Reshaped(results, designs, varied)
 
 
 def _trade_off(rows: pd.DataFrame, keys: list[str]) -> Finding:
@@ -115,7 +113,7 @@ def _pays(rows: pd.DataFrame) -> "pd.Series[bool]":
 def _by_load(rows: pd.DataFrame, keys: list[str]) -> Finding:
     """For each design, how far it pays, and the ends of the paper's curves."""
     rows = rows.sort_values("access_rate", kind="stable")
-    rows = rows.assign(design=rows.groupby(keys, sort=False, dropna=False, observed=True).ngroup())
+    rows = rows.assign(design=numbered(rows, keys))
     pays_so_far = _pays(rows).groupby(rows["design"]).cummin()
     monthly = (rows["access_rate"] * SECONDS_PER_MONTH).round()
     table = rows.drop_duplicates("design", keep="last").set_index("design").sort_index()
@@ -138,7 +136,7 @@ def _by_load(rows: pd.DataFrame, keys: list[str]) -> Finding:
     return Finding(title, table[shown], "Rates are a month, and the other figures are at the top rate.")
 
 
-def _methods(named: _Named) -> Iterator[Finding]:
+def _methods(named: Results) -> Iterator[Finding]:
     rows = named.designs(*_COMPARED)
     keys = list(dict.fromkeys(["policy", *(name for name in named.varied if name != "method")]))
     pairs = rows[rows["method"] == "analytic"].merge(rows[rows["method"] == "simulate"], on=keys)

@@ -81,9 +81,7 @@ def workload_of_log(
     seed: int,
 ) -> Workload:
     """The run lasts from the log's first request to its last."""
-    sizes = log.filled_sizes() if object_size is None else np.full(len(log.names), object_size * 1e6)
-    if sizes is None:
-        raise Invalid("The log gives no sizes. Set object_size, such as object_size=10MB.")
+    sizes = log.object_bytes(object_size)
     if not log.seconds[-1]:
         raise Invalid("All requests of the log come at one time, so it has no idle time to study.")
     seconds = log.seconds if access_rate is None else log.seconds * (len(log) / log.seconds[-1] / access_rate)

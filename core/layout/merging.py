@@ -10,6 +10,7 @@ import numpy as np
 
 from core.arrays import Array, Flags, Floats, Ints
 from core.compiled import kernel
+from core.mixing import STRIDE, scramble
 
 _END = -1
 
@@ -70,11 +71,8 @@ class Merger:
 
 
 def _fingerprints(groups: Partition) -> Array:
-    """64 bits that tell sets apart: the sum of their members, each scrambled as in SplitMix64."""
-    mixed = groups.members.astype(np.uint64) + np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        mixed = (mixed ^ (mixed >> np.uint64(shift))) * np.uint64(factor)
-    return np.add.reduceat(mixed ^ (mixed >> np.uint64(31)), groups.starts[:-1])
+    """64 bits that tell sets apart: the sum of their members, each scrambled."""
+    return np.add.reduceat(scramble(groups.members.astype(np.uint64) + STRIDE), groups.starts[:-1])
 
 
 def _extended(store: Array, used: int, values: Array) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from core.views import Finding, Plot, Results, curves, setting
+from core.views import Finding, Plot, Reshaped, Results, curves, setting
 
 CONDITIONS = (
     *("trace", "object_size", "speedup", "disks", "rebuild_rate", "afr", "score_by", "score_ungrouped"),
@@ -62,7 +62,7 @@ def findings(results: Results) -> Iterator[Finding]:
 
 
 def plots(results: Results) -> Iterator[Plot | None]:
-    others = _WithoutRandom(results)
+    others = _without_random(results)
     for x, words in _AXES.items():
         if x == "disks" or "disks" not in results.varied:
             yield curves(results, f"Project time lost, by {words}", x, "project_hours_lost", ["layout", "rebuild_rate"])
@@ -73,17 +73,9 @@ def plots(results: Results) -> Iterator[Plot | None]:
     yield curves(results, "The price: load on the busiest disk", "disks", "load_imbalance", ["layout"])
 
 
-class _WithoutRandom:
+def _without_random(results: Results) -> Results:
     """For plots of `time_saved`, which would be flat if they held the layout at random."""
-
-    def __init__(self, results: Results) -> None:
-        self._results = results
-        self.varied, self.count = results.varied, results.count
-        self.trials, self.table = results.trials, results.table
-
-    def designs(self, *columns: str) -> pd.DataFrame:
-        rows = self._results.designs("layout", *columns)
-        return rows[rows["layout"] != "random"]
+    return Reshaped(results, lambda *columns: results.designs("layout", *columns).query("layout != 'random'"))
 
 
 def _caveats(results: Results, designs: pd.DataFrame) -> str:

@@ -62,7 +62,7 @@ def prepare_workload(
     cache: float,
     cache_policy: str,
 ) -> Workload:
-    sizes = _sizes(log, object_size)
+    sizes = log.object_bytes(object_size)
     if score_by == "category":
         require_projects(log, "score_by", "grouping")
     by_category = score_by != "grouping" and has_projects(log)
@@ -106,13 +106,6 @@ def prepare_workload(
         scored_fraction=float(named.mean()),
         cache_hit_fraction=float(hits.mean()),
     )
-
-
-def _sizes(log: AccessLog, object_size: float | None) -> Floats:
-    sizes = log.filled_sizes() if object_size is None else np.full(len(log.names), object_size * 1e6)
-    if sizes is None:
-        raise Invalid("the log gives no sizes. Set one for all objects, such as object_size=10MB.")
-    return sizes
 
 
 def _used_entries(log: AccessLog, epoch: Epoch, window: float) -> Array:

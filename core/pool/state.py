@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Array, Flags, Floats
-from core.compiled import helper_kernel
+from core.compiled import helper_kernel, scrambled
+from core.mixing import STRIDE
 from core.pool.group import Group, Lifetime
 
 _COUNTS = np.dtype(
@@ -73,10 +74,8 @@ def copy_state(source: State, target: State, life: Lifetime) -> None:
 @helper_kernel
 def uniform(luck: Array) -> float:
     """SplitMix64: a number strictly between 0 and 1."""
-    luck[0] += np.uint64(0x9E3779B97F4A7C15)
-    mixed = (luck[0] ^ (luck[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return (float((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 2.0**52
+    luck[0] += STRIDE
+    return (float(scrambled(luck[0]) >> np.uint64(12)) + 0.5) / 2.0**52
 
 
 @helper_kernel

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from core.views import Finding, Plot, Results, curves, heatmap, setting
+from core.views import Finding, Plot, Results, curves, heatmap, numbered, setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -166,7 +166,7 @@ def _by_condition(rows: pd.DataFrame, varied: tuple[str, ...]) -> tuple[list[pd.
     conditions = [name for name in varied if name in CONDITIONS]
     if not conditions:
         return [rows], ""
-    number = rows.groupby(conditions, sort=False, dropna=False).ngroup()
+    number = numbered(rows, conditions)
     if 2 * number.max() > len(rows):  # sampled: hardly any two designs meet the same conditions
         return [rows], ""
     if number.max() < _MOST_CONDITIONS:

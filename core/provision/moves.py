@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Floats, Ints
-from core.compiled import bare_kernel, kernel
+from core.compiled import bare_kernel, kernel, scrambled
+from core.mixing import STRIDE
 from core.provision.designs import NODES, Design, Designs, M, N
 
 # How a dataset chooses nodes: any; the least loaded; the least loaded of those bought already; of one entry.
@@ -176,11 +177,7 @@ def _random(draft: _Draft) -> float:
 
 @bare_kernel
 def _mix(value: int) -> int:
-    """SplitMix64."""
-    bits = np.uint64(value) * np.uint64(0x9E3779B97F4A7C15)
-    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return np.int64(bits ^ (bits >> np.uint64(31)))  # type: ignore[return-value]
+    return np.int64(scrambled(np.uint64(value) * STRIDE))  # type: ignore[return-value]
 
 
 @kernel

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from core.arrays import Ints
 from core.provision.parameters import SEARCH_EVALUATIONS
-from core.views import MOST_SERIES, Chart, Finding, Plot, Results, Series, curves, setting
+from core.views import MOST_SERIES, Chart, Finding, Plot, Results, Series, curves, numbered, setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,17 +57,10 @@ def _conditions(results: Results) -> list[str]:
     return [name for name in names if name != "scenario_file" or "scenario" not in names]
 
 
-def _groups(trials: pd.DataFrame, names: list[str]) -> Ints:
-    """Trials that agree in `names` get the same number, counted in the order of the grid."""
-    if not names:
-        return np.zeros(len(trials), dtype=np.int64)
-    return np.asarray(trials.groupby(names, sort=False, dropna=False, observed=True).ngroup(), np.int64)
-
-
 def _winners(results: Results, conditions: list[str], most: int) -> tuple[pd.DataFrame, int]:
     """The best trial of up to `most` evenly spaced settings, and how many settings there are."""
     trials = results.trials("trial_id", "utility", "design", "cost", "nodes_used")
-    group = _groups(trials, conditions)
+    group = numbered(trials, conditions).to_numpy()
     order = np.lexsort((trials["cost"], -trials["utility"], group))
     best = order[np.diff(group[order], prepend=-1) > 0]
     shown = np.linspace(0, len(best) - 1, min(most, len(best))).round().astype(int)
@@ -118,11 +110,11 @@ def _best_by_condition(results: Results, conditions: list[str]) -> Finding:
 def _agreement(results: Results, conditions: list[str]) -> Finding:
     """How far one run can be trusted."""
     runs = results.trials("utility", "evaluations_to_best")
-    best = runs["utility"].groupby(_groups(runs, conditions)).transform("max")
+    best = runs["utility"].groupby(numbered(runs, conditions)).transform("max")
     runs["near"] = runs["utility"] >= best - _NEAR * best.abs()
     title = f"{runs['near'].sum():,} of {len(runs):,} runs came within {_NEAR:.1%} of the best that any found."
     names = [name for name in results.varied if name in (*_SEARCH, *conditions)]
-    if _groups(runs, names).max() >= _MOST_ROWS:
+    if numbered(runs, names).max() >= _MOST_ROWS:
         names = [name for name in names if name in _SEARCH]
     if not names:
         return Finding(title)
@@ -161,7 +153,7 @@ def _convergence(results: Results) -> Chart | None:
     trials, conditions = results.trials("trial_id", "utility", "solver"), _conditions(results)
     caption = ""
     if conditions:
-        group = _groups(trials, conditions)
+        group = numbered(trials, conditions).to_numpy()
         trials = trials[group == group[-1]]
         caption = f"At {setting(conditions, trials[conditions].iloc[0].tolist())}. "
     optimum = trials.loc[trials["solver"] == "exhaustive", "utility"]

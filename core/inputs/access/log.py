@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.arrays import Array, Flags, Floats, Ints
-from core.errors import InputError, quote
+from core.errors import InputError, Invalid, quote
 from core.inputs.access.formats import TITLES, Accesses, detect, read_file
 from core.inputs.files import InputFile
 from core.inputs.numbers import is_missing
@@ -45,10 +45,14 @@ class AccessLog:
     def __len__(self) -> int:
         return len(self.seconds)
 
-    def filled_sizes(self) -> Floats | None:
-        """`sizes`, with the median of the known ones for the unknown; None if none is known."""
+    def object_bytes(self, object_size: float | None) -> Floats:
+        """`object_size` MB each if that is given; else `sizes`, with the median of the known ones for the unknown."""
+        if object_size is not None:
+            return np.full(len(self.names), object_size * 1e6)
         known = self.sizes > 0
-        return np.where(known, self.sizes, np.median(self.sizes[known])) if known.any() else None
+        if not known.any():
+            raise Invalid("the log gives no sizes. Set one for all objects, such as object_size=10MB.")
+        return np.where(known, self.sizes, np.median(self.sizes[known]))
 
 
 def read_access_log(

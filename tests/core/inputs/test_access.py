@@ -60,7 +60,7 @@ def test_a_web_log(tmp_path):
     ]
     assert log.objects.tolist() == [0, 1, 2, 0, 3]
     assert log.writes.tolist() == [False, False, True, False, False]
-    assert log.filled_sizes().tolist() == [100, 300, 200, 200]
+    assert log.object_bytes(None).tolist() == [100, 300, 200, 200]
     counts = ("records", "skipped", "other_replies", "backward_stamps", "objects_without_size")
     assert [account[name] for name in counts] == [5, 1, 2, 1, 2]
     assert "line 6" in account["warnings"][0]
