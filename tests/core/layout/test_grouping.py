@@ -86,6 +86,16 @@ def test_coaccess_parts_projects_that_a_shared_object_links():
     assert as_sets(found.objects(), found.groups) == set(map(frozenset, projects))
 
 
+def test_coaccess_puts_a_rare_object_with_the_project_that_was_always_about():
+    """Object 64 has 12 links to project 1, all from one moment, and 3 to project 0 from each of three."""
+    projects = [[*range(8 * project, 8 * project + 8)] for project in range(8)]
+    moments = [*projects * 30, [8, 9, 10, 11, 12, 0, 1, 2, 64, 13, 14, 15, 8, 9, 10, 11], [3, 4, 5, 64], [6, 7, 0, 64]]
+    seconds = np.array([1000.0 * turn + step for turn, moment in enumerate(moments) for step in range(len(moment))])
+    found = coaccess_groups(seconds, np.concatenate(moments).astype(np.int32), 65, 50.0)
+    likeliest = found.groups[found.firsts()]
+    assert likeliest[64] == likeliest[0] != likeliest[8]
+
+
 def test_the_archives_bursts_overlap_and_its_numbers_say_nothing():
     log = synthetic_archive(50_000, 2000, 50, 3, 1e8, seed=1)
     assert np.mean(log.projects[1:] == log.projects[:-1]) < 0.5

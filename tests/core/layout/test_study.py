@@ -80,8 +80,10 @@ def test_layouts_meet_the_same_failures(run, monkeypatch):
     assert (set(frame["status"]), len(set(met))) == ({"ok"}, 2)
 
 
-def test_coaccess_recovers_most_of_the_planted_saving(run):
-    frame = run(grouping=["coaccess", "category"], layout=["random", "grouped"], score_by="category")
+@pytest.mark.parametrize("objects", [20_000, 50_000])
+def test_coaccess_recovers_most_of_the_planted_saving(run, objects):
+    grid = {"grouping": ["coaccess", "category"], "layout": ["random", "grouped"]}
+    frame = run(**grid, score_by="category", archive_objects=objects)
     lost = frame.pivot(index="grouping", columns="layout", values="project_hours_lost")
     assert lost["random"].nunique() == 1
     saved = 1 - lost["grouped"] / lost["random"]
