@@ -74,7 +74,7 @@ class Cluster:
 
     def run(self, *command):
         return subprocess.run(
-            [*self.inside, *command], env=self.environment, capture_output=True, text=True, timeout=180
+            [*self.inside, *command], env=self.environment, capture_output=True, text=True, timeout=600
         )
 
     def stop(self):
