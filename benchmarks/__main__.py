@@ -15,7 +15,14 @@ def main(names: list[str]) -> None:
     print("| Part | What | Measured | Baseline in the same run | Target | Met |\n|---|---|---|---|---|---|")
     for name in names or NAMES:
         for row in importlib.import_module(f"benchmarks.{name}").figures():
-            cells = (name, row.what, row.measured, row.baseline, row.target, "yes" if row.met else "**no**")
+            cells = (
+                name,
+                row.what,
+                row.measured,
+                row.baseline,
+                row.target,
+                "-" if row.met is None else "yes" if row.met else "**no**",
+            )
             print(f"| {' | '.join(cells)} |", flush=True)
 
 

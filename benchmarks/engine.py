@@ -26,7 +26,7 @@ def figures() -> Iterator[Figure]:
             f"{seconds * 1e3:.1f} ms",
             f"{1 / seconds:,.0f} batches/s",
             "none",
-            True,
+            None,
         )
         for command in ("--help", "list"):
             seconds, bare = (

@@ -22,7 +22,7 @@ class Figure:
     measured: str
     baseline: str
     target: str
-    met: bool
+    met: bool | None  # None without a target
 
 
 @dataclass(frozen=True)

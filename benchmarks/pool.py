@@ -1,14 +1,13 @@
 """One pool trial by each method."""
 
-import tempfile
 from collections.abc import Iterator
 
 import sweeps
-from benchmarks.measure import Figure, yardstick_seconds
+from benchmarks.measure import Figure, scratch, yardstick_seconds
 
 
 def figures() -> Iterator[Figure]:
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch() as folder:
         grid = {
             "disks": "range(40,140,4)",
             "code": "8+3,17+3,12+4",

@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
+import numpy as np
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -140,6 +142,11 @@ def numbered(rows: pd.DataFrame, names: Sequence[str]) -> pd.Series[int]:
     if not names:
         return rows.assign(number=0)["number"]
     return rows.groupby(list(names), sort=False, dropna=False, observed=True).ngroup()
+
+
+def mostly_alone(numbers: Any) -> bool:
+    """Whether most rows share their number with no other, as the conditions of a sample's designs do."""
+    return bool(2 * np.count_nonzero(np.bincount(numbers) == 1) > len(numbers))
 
 
 def _section(rows: pd.DataFrame, held: list[str]) -> tuple[pd.DataFrame, str]:

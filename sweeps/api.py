@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from core.errors import InputError, InputWarning
+from core.errors import InputWarning
 from core.fields import fields_of
 from sweeps.analysis.pareto import pareto
 from sweeps.analysis.results import StoredResults, to_frame
@@ -49,8 +49,7 @@ def run(
     sweep = Sweep(request, lambda message: warnings.warn(message, InputWarning, stacklevel=2))
     sweep.run(Progress(quiet))
     results = StoredResults(sweep.recipe.out)
-    if results.tally["invalid"] == len(sweep.grid):
-        raise InputError(f"every trial is invalid: {results.failures()['error'].iloc[0]}")
+    results.require_some_valid()
     if failed := results.tally["error"]:
         warnings.warn(f"{failed:,} trials ended in error: {results.failures()['error'].iloc[0]}", stacklevel=2)
     if sweep.recipe.settings.report and results.count:

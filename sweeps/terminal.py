@@ -97,7 +97,7 @@ def print_table(
 def _broken(title: str, width: int) -> str:
     name, _, unit = title.partition("\n")
     lines = [""]
-    for word in re.findall(r"[^_. ]*[_. ]?", name):
+    for word in re.findall(r"[^_. ]*[_. ]|[^_. ]+", name):
         if lines[-1] and len(lines[-1] + word) > width:
             lines.append("")
         lines[-1] += word

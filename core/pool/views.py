@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from core.views import Finding, Plot, Results, curves, heatmap, numbered, setting
+from core.views import Finding, Plot, Results, curves, heatmap, mostly_alone, numbered, setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,6 +66,8 @@ def findings(results: Results) -> Iterator[Finding]:
         yield _cheapest(rows, results.varied)
         if "disks" in results.varied and len(rows) > _FEW_DESIGNS:
             yield from _by_size(rows, results.varied)
+    elif results.count > 1:
+        yield Finding(CAVEAT)
     if rough := int(results.trials("p_loss_is_rough")["p_loss_is_rough"].sum()):
         advice = "Use method=simulate for these, or raise max_failures. To list them: --where p_loss_is_rough"
         yield Finding(f"p_loss is only rough in {rough:,} of {results.count:,} trials.", None, advice)
@@ -167,7 +169,7 @@ def _by_condition(rows: pd.DataFrame, varied: tuple[str, ...]) -> tuple[list[pd.
     if not conditions:
         return [rows], ""
     number = numbered(rows, conditions)
-    if 2 * number.max() > len(rows):  # sampled: hardly any two designs meet the same conditions
+    if mostly_alone(number):
         return [rows], ""
     if number.max() < _MOST_CONDITIONS:
         return [rows[number == which] for which in range(number.max() + 1)], ""

@@ -7,13 +7,13 @@ from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import thinned
 
 SHORT_TABLE = 12
-_FEW_TRIALS = 8  # so few that a study's findings say all there is
+_FEW_TRIALS = 8  # so few that a study's own tables say all there is
 
 
 def answers(results: StoredResults, study: Study | None, most: int = SHORT_TABLE) -> list[Finding]:
     """The study's own findings, then the Pareto front; or the whole table, if that is short and has no objective."""
     findings = list(study.findings(results)) if study and study.findings else []
-    if results.count == 1 or (findings and results.count <= _FEW_TRIALS):
+    if results.count == 1 or (results.count <= _FEW_TRIALS and any(one.rows is not None for one in findings)):
         return findings
     goal = Goal.default(results)
     competing = goal.objectives and set(results.varied) - set(results.launch["conditions"])

@@ -11,7 +11,7 @@ import pyarrow as pa
 from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, listing
 from core.expressions import Expression
-from core.views import Finding, setting
+from core.views import Finding, mostly_alone, setting
 from sweeps.analysis.averages import INTERVAL, against_baseline, average, groups_of
 from sweeps.analysis.pareto import cost_matrix, ordered_front
 from sweeps.analysis.results import StoredResults
@@ -34,8 +34,7 @@ class Goal:
     def default(cls, results: StoredResults) -> "Goal":
         launch = results.launch
         conditions = [name for name in launch["conditions"] if name in results.varied]
-        # In a sample, or where only conditions vary, hardly any two designs meet the same ones.
-        if conditions and 2 * len(groups_of(designs := results.designs(), conditions)[1]) > len(designs):
+        if conditions and mostly_alone(groups_of(results.designs(), conditions)[0]):
             conditions = []
         for where, names in launch.get("conditions_if", {}).items():
             condition = Where(where, results.schema)

@@ -182,6 +182,11 @@ class StoredResults:
         )
         return groups.reset_index().drop(columns="kind").sort_values(["status", "trials"], ascending=[True, False])
 
+    def require_some_valid(self) -> None:
+        """A grid in which nothing can exist is bad usage."""
+        if (planned := self.launch["trials"]) == self.tally["invalid"]:
+            raise InputError("every trial is invalid: " * (planned > 1) + self.failures()["error"].iloc[0])
+
     def require_ok(self) -> None:
         if self.count:
             return

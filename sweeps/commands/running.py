@@ -7,7 +7,6 @@ from typing import Any
 import yaml
 from rich.console import Console
 
-from core.errors import InputError
 from sweeps.columns import note
 from sweeps.config.overrides import Span, split_override
 from sweeps.config.recipe import Recipe, Request
@@ -90,10 +89,8 @@ def _conclude(recipe: Recipe, tally: Tally) -> int:
     from sweeps.commands.reading import print_trial
 
     results = StoredResults(recipe.out)
-    planned = results.launch["trials"]
+    results.require_some_valid()
     folder, failures = shlex.quote(str(results.root)), results.failures()
-    if results.tally["invalid"] == planned:
-        raise InputError(f"{'every trial is invalid: ' * (planned > 1)}{failures['error'].iloc[0]}")
     work = (
         f"Ran {tally.ran:,} in {duration(tally.seconds)} ({tally.engine})."
         if tally.ran
@@ -105,7 +102,7 @@ def _conclude(recipe: Recipe, tally: Tally) -> int:
             f"  {row.trials:,} {row.status}{', such as' * (row.trials != 1)}: {row.error}",
             style="red" if row.status == "error" else "dim",
         )
-    if planned == results.count == 1:
+    if results.launch["trials"] == results.count == 1:
         say()
         print_trial(results, results.metrics)
     for finding in answers(results, recipe.study) if results.count else ():

@@ -179,7 +179,8 @@ class Builder:
             try:
                 values = check(field, [str(item) if isinstance(item, Path) else item for item in items], label)
             except InputError as error:
-                raise InputError(f"in the {name} {quote(label)}: {error}" if label else str(error)) from None
+                where = f"in the {name} {quote(label)}: " if label else ""
+                raise InputError(where + str(error).removeprefix(f"{name}: " if label else "")) from None
             self._note_files(values)
             self._checked[key] = self._without_default(field, values) if field.about.added else values
         return self._checked[key]

@@ -14,6 +14,7 @@ import sweeps
 from sweeps.analysis.pareto import undominated
 from sweeps.analysis.results import StoredResults
 from sweeps.store.table import StoredTable
+from sweeps.terminal import print_table
 from tests.sweeps.toys import stored, write_study
 
 NOISY = """
@@ -162,3 +163,9 @@ def test_text_stays_text(toy, cli, here):
     assert cli("report", "out").status == 0
     page = (here / "out" / "report.html").read_text()
     assert "<script>" not in page and "&lt;script&gt;" in page
+
+
+def test_a_header_that_is_broken_has_no_empty_line(capsys):
+    print_table(["host_losses_survived", "x"], [["1", "x" * 115]])
+    header = capsys.readouterr().out.splitlines()[:-2]
+    assert [line.split() for line in header] == [["host_"], ["losses_"], ["survived", "x"]]

@@ -125,3 +125,8 @@ def test_on_a_real_log_bursts_give_fewer_transitions_than_the_model_expects(here
     ratios = means.loc["analytic"] / means.loc["simulate"]
     assert ratios["utilization"] == pytest.approx(1, rel=0.05)
     assert ratios["transitions_per_month"] > 1.05
+
+
+def test_designs_compete_at_equal_load_even_if_some_have_no_rival(cli):
+    cli("run", "experiment=mint_access_rate", "access_rate=1e4/month,1e5/month", "run.out=out", "run.engine=inline")
+    assert "for each access_rate, disks" in cli("best", "out").out

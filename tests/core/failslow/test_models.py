@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from sklearn.cluster import DBSCAN
 from sklearn.metrics import matthews_corrcoef, precision_score, recall_score
 
 from core.errors import Invalid
@@ -15,12 +14,12 @@ from core.failslow import baselines, days_to_flag
 from core.failslow.accuracy import Truth, assess, match
 from core.failslow.days import Day, day_numbers, days_of, medians_by
 from core.failslow.events import Window, find_events
-from core.failslow.outliers import EPS, inliers
+from core.failslow.outliers import inliers
 from core.failslow.regression import fit_curve
 from core.failslow.risk import LEVELS, POINTS, risk_level
 from core.failslow.slowdown import fit_day, slowdown_ratios
 from core.inputs.telemetry import Label
-from tests.core.failslow.twin import events_of_one_drive, plain_host, scaled
+from tests.core.failslow.twin import dbscan, events_of_one_drive, plain_host, scaled
 
 
 def bare_day(disk, seconds, interval=15):
@@ -103,12 +102,7 @@ def test_a_bound_is_exceeded_as_often_as_it_says_with_or_without_a_slow_drive(sl
 def test_clustering_cells_agrees_with_plain_dbscan():
     host = plain_host(drives=12, days=1, interval=15)
     (day,) = days_of(scaled(host, host.disk == 0, 2))
-    plain = inliers(
-        day.load,
-        day.log_latency,
-        True,
-        lambda points, core: DBSCAN(EPS, min_samples=core).fit(points).labels_,
-    )
+    plain = inliers(day.load, day.log_latency, True, dbscan)
     ours = inliers(day.load, day.log_latency, True)
     assert (ours == plain).mean() > 0.985
     assert ours[day.disk == 0].mean() < 0.01

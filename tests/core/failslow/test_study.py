@@ -8,9 +8,12 @@ import pytest
 
 import sweeps
 from core.failslow import days_to_flag, steps
+from core.failslow.days import days_of
+from core.failslow.outliers import inliers
+from core.failslow.slowdown import fit_day, slowdown_ratios
 from core.inputs.files import InputFile
 from core.inputs.telemetry import read_hosts
-from tests.core.failslow.twin import START, plain_host, save, scaled
+from tests.core.failslow.twin import START, dbscan, plain_host, save, scaled
 
 DETECTORS = ["perseus", "threshold", "threshold_stat", "peer", "iaso"]
 
@@ -53,6 +56,38 @@ def test_real_hosts_with_a_slowed_drive_a_burst_and_all_drives_slow(real_hosts, 
     )
     assert flagged() == ["host_1/disk5"]
     assert sweeps.load("out", "slow_hosts")[["host", "days_slow"]].values.tolist() == [["host_2", 5]]
+
+
+def test_each_drive_of_the_healthy_real_hosts_slowed_in_turn(real_hosts, here):
+    run(*(scaled(replace(h, name=f"{h.name}-{d}"), h.disk == d, 1.5) for h in real_hosts[:2] for d in range(12)))
+    drives = sweeps.load("out", "drives")
+    slowed = drives["disk"] == [f"disk{int(name.partition('-')[2]) + 1}" for name in drives["host"]]
+    assert (slowed.sum(), list(drives["flagged"])) == (24, list(slowed))
+    assert drives[slowed]["score"].min() > 125 and drives[~slowed]["score"].max() < 3.5
+
+
+@pytest.mark.parametrize(("size", "found"), [(4, 8), (3, 4)])
+def test_real_hosts_cut_down_to_their_first_drives(real_hosts, here, size, found):
+    def cut(host, slow):
+        columns = {name: getattr(host, name)[host.disk < size] for name in ("disk", "seconds", "throughput", "latency")}
+        small = replace(host, name=f"{host.name}-{slow}", disks=host.disks[:size], **columns)
+        return scaled(small, small.disk == slow, 1.5)
+
+    run(*(cut(host, slow) for host in real_hosts[:2] for slow in range(size)))
+    slowed = {f"host_{host}-{slow}/disk{slow + 1}" for host in (1, 2) for slow in range(size)}
+    assert (len(flagged()), set(flagged()) <= slowed) == (found, True)
+
+
+def test_on_real_samples_cells_agree_with_dbscan_and_the_bound_is_near_its_name(real_hosts):
+    agrees = []
+    for host in real_hosts:
+        over = []
+        for day in days_of(host):
+            agrees.append(inliers(day.load, day.log_latency, True) == inliers(day.load, day.log_latency, True, dbscan))
+            healthy = (day.disk != 10) | (host.name != "host_22")
+            over.append(slowdown_ratios(day, fit_day(day, True, True), [95], False).over_bounds[0][healthy] > 1)
+        assert 0.055 < np.concatenate(over).mean() < 0.085
+    assert np.concatenate(agrees).mean() > 0.975
 
 
 def test_the_score_is_equation_1_over_each_hosts_own_last_days(here):

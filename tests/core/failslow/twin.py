@@ -4,7 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from sklearn.cluster import DBSCAN
 
+from core.failslow.outliers import EPS
 from core.inputs.telemetry import Host
 
 START = 1_700_000_000 // 86400 * 86400 + 13 * 3600
@@ -68,3 +70,7 @@ def events_of_one_drive(seconds, ratios, interval, span, proportion, threshold):
             runs.append([i])
     events = [(seconds[run[0]], seconds[run[-1]], len(run)) for run in runs]
     return [(start, end, count) for start, end, count in events if end - start + interval >= span]
+
+
+def dbscan(points, min_samples):
+    return DBSCAN(EPS, min_samples=min_samples).fit(points).labels_

@@ -159,3 +159,8 @@ def test_the_summary_names_the_cheapest_design_for_each_target(cli):
     frame = sweeps.load("results/pool").sort_values("cost_per_usable_tb_year")
     assert chosen == [[str(target), frame[frame["nines"] >= target]["code"].iloc[0]] for target in (9, 11, 13)]
     assert "shared causes" in ran.out
+
+
+def test_a_few_rough_trials_still_show_their_nines_and_what_those_assume(cli):
+    said = cli("run", "study=pool", "disks=60", "code=20+8", "placement=declustered", "afr=2%,3%").out
+    assert all(text in said for text in ("only rough in 2 of 2", "fail independently", "usable_tb"))
