@@ -1,24 +1,25 @@
 """The fail-slow study on a synthetic fleet, whose host-days have the size of the paper's."""
 
+import importlib
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv as pacsv
-from sklearn.cluster import DBSCAN
 from threadpoolctl import threadpool_limits
 
 from benchmarks.measure import Figure, best_seconds, run_sweeps, scratch
-from core.arrays import Floats, Ints
 from core.failslow.days import date_of, day_numbers, days_of
 from core.failslow.events import Window
-from core.failslow.outliers import EPS, Clustering, cluster_cells
+from core.failslow.outliers import Clustering, cluster_cells
 from core.failslow.screening import Detector, screen
 from core.failslow.slowdown import fit_day
 from core.failslow.synthetic import synthetic_fleet, synthetic_host
 from core.inputs.files import InputFile
 from core.inputs.telemetry import Host, read_hosts
+
+twin = importlib.import_module("tests.core.failslow.twin")  # by name, since the tests have no type annotations
 
 DAYS = 15
 PAPER_MS = 210
@@ -32,11 +33,6 @@ def figures() -> Iterator[Figure]:
             yield from _pipeline(folder / "three")
         yield _grid(folder)
         yield _memory(folder)
-
-
-def cluster_points(points: Floats, min_samples: int) -> Ints:
-    """Plain DBSCAN."""
-    return np.asarray(DBSCAN(eps=EPS, min_samples=min_samples).fit(points).labels_)
 
 
 def write_tree(root: Path, hosts: int) -> None:
@@ -64,7 +60,7 @@ def _day_ms(host: Host, cluster: Clustering = cluster_cells, repeats: int = 3) -
 
 def _pipeline(tree: Path) -> Iterator[Figure]:
     host = synthetic_host(0, 12, DAYS, "mild", seed=0)
-    turns = [(_day_ms(host), _day_ms(host, cluster_points, 1)) for _ in range(3)]
+    turns = [(_day_ms(host), _day_ms(host, twin.dbscan, 1)) for _ in range(3)]
     ours, plain = np.min(turns, axis=0).tolist()
     reading = 1000 * best_seconds(lambda: list(read_hosts(InputFile.parse(str(tree))))) / (3 * DAYS)
     yield Figure(

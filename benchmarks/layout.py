@@ -1,5 +1,6 @@
 """The layout study at the paper's scale, on a synthetic archive."""
 
+import importlib
 import json
 import sys
 from collections.abc import Iterator
@@ -13,10 +14,10 @@ from benchmarks.measure import Figure, best_seconds, run_process, run_sweeps, sc
 from core.inputs.access import AccessLog
 from core.layout import steps, study
 from core.layout.archive import synthetic_archive
-from core.layout.parameters import Parameters
 from core.layout.workload import prepare_workload
 from core.units import SECONDS_PER_YEAR
-from sweeps.config.recipe import Recipe, Request
+
+defaults = importlib.import_module("tests.core.defaults")  # by name, since the tests have no type annotations
 
 ACCESSES = 5_300_000
 PAPER_SECONDS = 600 * ACCESSES / 500_000  # "under 10 minutes" a window
@@ -67,22 +68,17 @@ def _archive(accesses: int, objects: int) -> AccessLog:
 
 def _stages(accesses: int) -> dict[str, float]:
     """The whole log is grouped, and the whole log is scored: twice the work of a real run."""
-    log, p = _archive(accesses, 1_000_000), _parameters()
+    log, p = _archive(accesses, 1_000_000), defaults.defaults_with("layout")
     nnp = (p.nnp_window, p.nnp_space_weight, p.nnp_mean_weight, p.nnp_std_weight)
     learn = partial(steps.find_groups, log, "nnp", 1 - 2 / accesses, False, 0, p.coaccess_window, *nnp)
     epochs = [learn()[0]._replace(span=slice(0, accesses))]
     workload = prepare_workload(log, epochs, "nnp", None, "grouping", True, p.coaccess_window, 1, False, 0, "lru")
-    simulating = _parameters(method="simulate")
+    simulating = defaults.defaults_with("layout", method="simulate")
     return {
         "group": best_seconds(learn, 1),
         "expected": best_seconds(lambda: study.run(p, workload), 2),
         "simulate": best_seconds(lambda: study.run(simulating, workload), 2),
     }
-
-
-def _parameters(**changes: str) -> Parameters:
-    defaults = Recipe(Request({"study": "layout"})).base.values | changes
-    return Parameters(**{name: field.parse(defaults[name]) for name, field in study.STUDY.parameter_fields.items()})
 
 
 def _shared_work(folder: Path) -> Figure:

@@ -5,14 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from core.array.parameters import Parameters
 from core.array.study import run
-from core.fields import fields_of
 from core.inputs.block import BlockTrace
 from core.inputs.yaml_files import read_yaml
+from tests.core.defaults import defaults_with
 
 CONF = Path(__file__).parents[3] / "conf"
-FIELDS = fields_of(Parameters)
 
 
 @cache
@@ -48,9 +46,8 @@ def toy(cache=None, **mechanics):
 
 
 def parameters(drive="atlas10k", **changes):
-    values = {**conf("study/array"), "request_count": 2000, **changes}
-    values["drive"] = conf(f"drive/{drive}") if isinstance(drive, str) else drive
-    return Parameters(**{name: field.parse(values[name]) for name, field in FIELDS.items()})
+    figures = conf(f"drive/{drive}") if isinstance(drive, str) else drive
+    return defaults_with("array", **{"request_count": 2000, "drive": figures, **changes})
 
 
 def trace_of(requests, closed=False):

@@ -1,21 +1,12 @@
 """One trial without the platform around it."""
 
-from functools import cache
-
-from core.energy.parameters import Parameters
 from core.energy.study import STUDY
-from sweeps.config.recipe import Recipe, Request
-
-
-@cache
-def _defaults():
-    return Recipe(Request({"study": "energy"})).base.values
+from tests.core.defaults import defaults_with, recipe
 
 
 def parameters(drive=None, **changes):
     """`drive` has changes to the default drive."""
-    raw = _defaults() | changes | {"drive": _defaults()["drive"] | (drive or {})}
-    return Parameters(**{name: field.parse(raw[name]) for name, field in STUDY.parameter_fields.items()})
+    return defaults_with("energy", drive=recipe("energy").base.values["drive"] | (drive or {}), **changes)
 
 
 def prepared(**changes):

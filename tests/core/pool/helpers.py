@@ -1,22 +1,12 @@
-from dataclasses import replace
-from functools import cache
-
-from core.pool.study import STUDY, run
-from sweeps.config.recipe import Request
-from sweeps.sweep import Sweep
+from core.pool.study import run
+from tests.core.defaults import defaults_with
 
 BARE = {"ure_rate": 0, "detect_delay": 0, "access_rate": 0, "fill": 1, "capacity": 1}
 
 
-@cache
-def _defaults():
-    part = Sweep(Request({"study": "pool"}), print).grid.parts[0]
-    return STUDY.parameters(**part.block.arguments(STUDY.parameter_fields, part.points)[0])
-
-
 def pool(**values):
     """The metrics of one trial: the defaults, with these values as a user would type them."""
-    parameters = replace(_defaults(), **{name: STUDY.parameter_fields[name].parse(v) for name, v in values.items()})
+    parameters = defaults_with("pool", **values)
     return run(parameters, {}, parameters.utility)
 
 

@@ -5,30 +5,26 @@ from pathlib import Path
 
 import numpy as np
 
-from core.fields import fields_of
 from core.inputs.yaml_files import read_yaml
 from core.provision.genetic import decode, random_genes
-from core.provision.parameters import Parameters, adjusted
+from core.provision.parameters import adjusted
 from core.provision.problem import Problem
 from core.provision.study import run
+from tests.core.defaults import defaults_with
 
 CONF = Path(__file__).parents[3] / "conf"
 SHOP = Path(__file__).with_name("shop.yaml")
-FIELDS = fields_of(Parameters)
 
 
 @cache
 def content(name):
     """Shared between tests: copy it to change it."""
-    return read_yaml(
-        SHOP if name == "shop" else CONF / ("study" if name == "provision" else "scenario") / f"{name}.yaml"
-    )
+    return read_yaml(SHOP if name == "shop" else CONF / "scenario" / f"{name}.yaml")
 
 
 def parameters(scenario="oltp", **overrides):
-    given = content("provision") | overrides
-    given["scenario"] = content(scenario) if isinstance(scenario, str) else scenario
-    return Parameters(**{name: field.parse(given[name]) for name, field in FIELDS.items()})
+    given = content(scenario) if isinstance(scenario, str) else scenario
+    return defaults_with("provision", scenario=given, **overrides)
 
 
 def problem(scenario="oltp", **overrides):
