@@ -1,0 +1,1 @@
+"""What real storage systems do with drives: the rules of Ceph, ZFS and MinIO, and CRUSH's placement."""
