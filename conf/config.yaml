@@ -13,6 +13,7 @@ run:
   cpus: null
   timeout: null
   fail_fast: false
+  retries: 0
   fresh: false
   report: false
   max_trials: 100_000_000

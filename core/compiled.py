@@ -2,11 +2,14 @@
 
 numba's own cache misses an edit to a helper in another file. Ours is keyed on the source of the kernel's whole
 package and of `core`'s shared modules, so a kernel may call any kernel of its own package, and none of another. It
-lies in the user's cache folder, where it serves every copy of the same code, read-only ones too.
+lies in the user's cache folder, where it serves every copy of the same code, read-only ones too. If it is
+full, damaged or nowhere to be had, kernels are compiled as if there were none.
 """
 
+import contextlib
 import hashlib
 import os
+import pickle
 import sys
 import tempfile
 from collections.abc import Callable
@@ -76,11 +79,23 @@ def _compile(function: _Function, **options: Any) -> _Function:
 
         def compile_once(signature: Any) -> Any:
             """Workers that start together wait for the first, and do not write over each other's files."""
-            with global_compiler_lock, _lock(folder, os.getpid()):
+            with global_compiler_lock, contextlib.ExitStack() as stack:
+                with contextlib.suppress(OSError, NotImplementedError):  # a file system that is full, or has no locks
+                    stack.enter_context(_lock(folder, os.getpid()))
                 return unlocked(signature)
 
+        for name in ("load_overload", "save_overload"):
+            setattr(dispatcher._cache, name, _optional(getattr(dispatcher._cache, name)))
         dispatcher.compile = compile_once
     return cast(_Function, dispatcher)
+
+
+def _optional(access: Callable[..., Any]) -> Callable[..., Any]:
+    def attempt(*arguments: Any) -> Any:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            return access(*arguments)
+
+    return attempt
 
 
 @cache

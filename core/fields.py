@@ -4,6 +4,7 @@
 in a dataclass, a `TypedDict` and a `Preset` alike.
 """
 
+import enum
 import math
 import numbers
 import operator
@@ -140,11 +141,26 @@ class Field:
             raise InputError(f"{quote(raw)} is not an option. {suggest(str(raw), map(str, self.words))}")
         if self.kind in (int, float):
             return self._number(raw)
+        if isinstance(self.kind, enum.EnumType) and spelled is not None and not isinstance(raw, self.kind):
+            return self._member(raw)
         if self.kind is str or hasattr(self.kind, "parse"):
             if isinstance(raw, list | dict):
                 raise InputError(f"expected one value, not {quote(raw)}. To sweep it, put it under grid:.")
             return raw if isinstance(raw, self.kind) else getattr(self.kind, "parse", str)(str(raw))
         return raw
+
+    def _member(self, raw: Any) -> Any:
+        """Of an enum, by its value or else its name."""
+        members = self.kind.__members__
+        spellings = {name.lower(): member for name, member in members.items()} | dict(members)
+        spellings |= {str(member.value): member for member in members.values()}
+        for text in (str(raw), str(raw).removeprefix(f"{self.kind.__name__}.").lower()):
+            if text in spellings:
+                return spellings[text]
+        try:
+            return self.kind(raw)
+        except ValueError:
+            raise InputError(f"{quote(raw)} is not an option. {suggest(str(raw), members)}") from None
 
     def _number(self, raw: Any) -> float:
         exact = self.exact(raw)

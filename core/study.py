@@ -34,11 +34,12 @@ class Study:
             arguments are named after `Read` steps.
         minimize, maximize: the objectives, which `sweeps best` and the report use by default.
         conditions: parameters that describe the world and not the design, such as the load. By default,
-            designs compete only under equal conditions.
+            designs compete only under equal conditions. A preset stands for its keys too.
         conditions_if: further conditions, which count if some trial meets the `--where` that is their key.
         contenders: a `--where` that a design must meet to be called best, unless none does.
         headline: the metrics that a table of results shows by default.
         findings: the answer to the study's question, shown at the end of a run and on top of the report.
+            It gets only the designs that meet `--require`, and is not called if none does.
         plots: the report's plots. Those that do not apply to a sweep are None.
     """
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
@@ -15,11 +15,36 @@ MOST_SERIES = 10
 
 
 class Results(Protocol):
-    """The trials of a sweep that ended `ok`; there is at least one, and there may be millions."""
+    """The trials that ended `ok`, of the designs that meet the requirement. At least one; there may be millions."""
+
+    @property
+    def requirement(self) -> str:
+        """What `--require` asked of a design, or nothing."""
+        return ""
+
+    @property
+    def unrestricted(self) -> Results:
+        """The whole sweep, with no requirement."""
+        return self
+
+    @property
+    def given(self) -> frozenset[str]:
+        """The keys, dotted ones too, that the user or the experiment set or swept. The others have their defaults."""
+        return frozenset(self.varied)
+
+    @property
+    def fixed(self) -> Mapping[str, Any]:
+        """The value of each parameter that does not vary, in its unit; a preset by the name of its option."""
+        return {}
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of all parameters and metrics. A folder of an earlier release lacks the newer ones."""
+        return self.varied
 
     @property
     def varied(self) -> tuple[str, ...]:
-        """The parameters that differ between trials, except `seed`."""
+        """The parameters that differ between the trials of the whole sweep, except `seed`."""
 
     @property
     def count(self) -> int:
@@ -43,6 +68,12 @@ class Reshaped:
     ) -> None:
         self.varied, self.count = results.varied if varied is None else varied, results.count
         self.trials, self.designs, self.table = results.trials, designs, results.table
+        # A `Results` of the user's own making may have only the members above.
+        self.requirement: str = getattr(results, "requirement", "")
+        self.unrestricted: Results = getattr(results, "unrestricted", results)
+        self.given: frozenset[str] = getattr(results, "given", frozenset(results.varied))
+        self.fixed: Mapping[str, Any] = getattr(results, "fixed", {})
+        self.columns: tuple[str, ...] = getattr(results, "columns", results.varied)
 
 
 @dataclass(frozen=True)
@@ -135,6 +166,11 @@ def setting(names: Sequence[str], values: Sequence[Any]) -> str:
     """`disks=24, code=8+3`."""
     texts = ("none" if v is None or v != v else f"{v:g}" if isinstance(v, float) else v for v in values)
     return ", ".join(f"{name}={text}" for name, text in zip(names, texts, strict=True))
+
+
+def is_condition(name: str, conditions: Collection[str]) -> bool:
+    """A key inside a preset, such as `site.host_loss_rate`, is a condition if the preset is one."""
+    return name in conditions or name.partition(".")[0] in conditions
 
 
 def numbered(rows: pd.DataFrame, names: Sequence[str]) -> pd.Series[int]:

@@ -1,13 +1,13 @@
-"""Storage Sweeps from Python: `run` a sweep, `load` its results, take their `pareto` front."""
+"""Storage Sweeps from Python: `run` a sweep, `load` its results, and ask for the `best` or a `report`."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from core.errors import InputError
-    from sweeps.api import load, pareto, run
+    from sweeps.api import best, load, pareto, report, run
 
-__all__ = ["InputError", "load", "pareto", "run"]
+__all__ = ["InputError", "best", "load", "pareto", "report", "run"]
 
 
 def __getattr__(name: str) -> Any:

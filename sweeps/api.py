@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,14 +10,16 @@ import pandas as pd
 
 from core.errors import InputWarning
 from core.fields import fields_of
+from sweeps.analysis import queries
 from sweeps.analysis.pareto import pareto
 from sweeps.analysis.results import StoredResults, to_frame
 from sweeps.config.recipe import Request
-from sweeps.config.settings import Settings
+from sweeps.config.settings import NEWER_SETTINGS, Settings
 from sweeps.progress import Progress
 from sweeps.sweep import Sweep
+from sweeps.where import requirement_of
 
-__all__ = ["load", "pareto", "run"]
+__all__ = ["best", "load", "pareto", "report", "run"]
 
 
 def run(
@@ -35,13 +38,14 @@ def run(
         config_dir: your own config folders.
         quiet: print no progress.
         values: a value, a list or range of values, or text as on the command line, for each parameter;
-            `experiment`, `zip`, `where` and `sample`; and the settings without their `run.`, such as `out`.
+            `experiment`, `zip`, `where`, `sample` and `require`; and the settings without their `run.`, such as `out`.
+            A requirement leaves the rows as they are: `best` and `report` apply it.
 
     Raises:
         InputError: for bad input, and if every trial is invalid. Trials that fail are rows, and a warning.
     """
     function = study if callable(study) else None
-    settings = fields_of(Settings).keys() - (fields_of(function).keys() if function else set())
+    settings = fields_of(Settings).keys() - set(NEWER_SETTINGS) - (fields_of(function).keys() if function else set())
     given = {f"run.{key}" if key in settings else key: value for key, value in values.items()}
     named = {"study": study} if isinstance(study, str) else {}
     folders = [config_dir] if isinstance(config_dir, str | Path) else config_dir
@@ -52,10 +56,13 @@ def run(
     results.require_some_valid()
     if failed := results.tally["error"]:
         warnings.warn(f"{failed:,} trials ended in error: {results.failures()['error'].iloc[0]}", stacklevel=2)
+    ranked = results.meeting() if results.count else results
+    if results.count and not ranked.count:
+        warnings.warn(f"No design meets {ranked.requirement}. sweeps.best() names the nearest.", stacklevel=2)
     if sweep.recipe.settings.report and results.count:
         from sweeps.report.page import write_report
 
-        write_report(results, sweep.recipe.study)
+        write_report(ranked, sweep.recipe.study)
     return _trials(results)
 
 
@@ -66,6 +73,49 @@ def load(folder: str | Path, table: str = "trials", *, latest: bool = False) -> 
     """
     results = StoredResults(folder, everything=not latest)
     return _trials(results) if table == "trials" else _with_units(results.table(table), results)
+
+
+def best(
+    folder: str | Path,
+    *,
+    require: str | Sequence[str] | None = None,
+    minimize: str | Sequence[str] = (),
+    maximize: str | Sequence[str] = (),
+    by: str | Sequence[str] = (),
+    where: str | None = None,
+) -> pd.DataFrame:
+    """What `sweeps best` prints: the Pareto front, or the top designs of one objective, as means over seeds.
+
+    `require` replaces the run's requirement, and `""` lifts it. If no design meets it there are no rows, and a
+    warning; `frame.attrs["nearest_misses"]` then lists those that come nearest.
+    """
+    results = StoredResults(folder).meeting(requirement_of(require))
+    goal = queries.Goal.chosen(results, _listed(minimize), _listed(maximize))
+    finding = queries.best(results, replace(goal, within=results.known(_listed(by), "by")) if by else goal, where)
+    assert finding.rows is not None
+    if not isinstance(finding, queries.Miss):
+        return _with_units(finding.rows.reset_index(drop=True), results)
+    warnings.warn(f"{finding.title}\n{finding.rows.to_string(index=False)}", stacklevel=2)
+    frame = _with_units(finding.rows.head(0), results)
+    frame.attrs["nearest_misses"] = finding.rows.to_dict("records")
+    return frame
+
+
+def report(
+    folder: str | Path,
+    *,
+    require: str | Sequence[str] | None = None,
+    minimize: str | Sequence[str] = (),
+    maximize: str | Sequence[str] = (),
+) -> Path:
+    """Write `report.html` into a result folder, and return its path."""
+    from sweeps.report.page import report_on
+
+    return report_on(StoredResults(folder), _listed(minimize), _listed(maximize), requirement_of(require))
+
+
+def _listed(names: str | Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
 
 
 def _trials(results: StoredResults) -> pd.DataFrame:

@@ -96,6 +96,15 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
         parser.add_argument("-m", "--multirun", action="store_true", help="accepted, as in Hydra; it is always on")
     for parser in (run, plan, listing, describe):
         parser.add_argument("--config-dir", "-cd", action="append", default=[], metavar="DIR", help="your own configs")
+    for parser, effect in (
+        *((parser, "rank only the designs that meet this; all trials run") for parser in (run, plan)),
+        *(
+            (parser, "rank only the designs that meet this; by default the run's, and '' for none")
+            for parser in (best, report)
+        ),
+        (show, "only the designs that meet this"),
+    ):
+        parser.add_argument("--require", action="append", metavar="EXPR", help=effect)
     describe.add_argument("study", metavar="STUDY")
     inspect.add_argument("file", metavar="FILE", help="a file, a folder or a glob")
     inspect.add_argument("--json", action="store_true", help="print JSON")

@@ -16,7 +16,7 @@ import pyarrow as pa
 from core.errors import InputError, suggest
 from core.inputs.files import InputFile
 from sweeps.columns import BOOKKEEPING, arrow_field, widen
-from sweeps.config.recipe import SWEEP_KEYS, Recipe, Request
+from sweeps.config.recipe import Recipe, Request
 from sweeps.engine import worker
 from sweeps.engine.backend import Backend, Inline
 from sweeps.engine.choice import choose_backend
@@ -30,6 +30,7 @@ from sweeps.progress import Progress
 from sweeps.reads import Reads
 from sweeps.store.folder import Writer, refusal, settled_ids, writing
 from sweeps.store.manifest import Manifest
+from sweeps.terminal import errors, say
 from sweeps.user_code import code_digest
 
 _LARGE_INPUT_BYTES = 200e6  # preparing this much takes longer than starting Ray
@@ -57,11 +58,16 @@ class Sweep:
         self.schema = widen(widen(BOOKKEEPING, self.grid.schema), metrics)
         for name in {*recipe.minimize, *recipe.maximize} - set(self.schema.names) if recipe.study.metrics else ():
             raise InputError(f"the objective {name} is no metric or parameter. {suggest(name, self.schema.names)}")
+        if recipe.require:
+            from sweeps.analysis.requirements import check_requirement
+
+            check_requirement(recipe.require, self.schema, recipe.study.metrics is not None)
+        self._ours = {*self.grid.shipped_presets, *([recipe.model.target] if recipe.model.shipped else [])}
 
     def config(self) -> dict[str, Any]:
         """The composed config with the command line laid over it, in plain types."""
         recipe = self.recipe
-        values = {key: value for key, value in recipe.base.values.items() if key not in SWEEP_KEYS}
+        values = {key: value for key, value in recipe.base.values.items() if key not in recipe.sweep_keys}
         constant = {name: items[0] for name, items in recipe.axes.items() if name in self.grid.fixed}
         config = {
             "study": recipe.model.name,
@@ -73,15 +79,21 @@ class Sweep:
             "zip": self.grid.zips,
             "where": recipe.where,
             "sample": recipe.sample,
+            **({"require": recipe.require} if recipe.require and "require" in recipe.sweep_keys else {}),
             "run": vars(recipe.settings) | {"out": str(recipe.out)},
         }
         plain: dict[str, Any] = json.loads(json.dumps(config, default=str))
         return {key: value for key, value in plain.items() if key not in plain["grid"]}
 
+    def outdated(self) -> str | None:
+        """Why a run would move the folder's results aside, though it was not asked to."""
+        old = None if self.recipe.settings.fresh else Manifest.read(self.recipe.out)
+        return old.outdated(self._manifest(), self._ours) if old else None
+
     def already_done(self) -> int:
         """How many trials need not run, without touching the folder."""
         old = None if self.recipe.settings.fresh else Manifest.read(self.recipe.out)
-        if old is None:
+        if old is None or self.outdated():
             return 0
         settled, ok, _ = settled_ids(self.recipe.out)
         conflict = old.conflict(self._manifest())
@@ -95,10 +107,12 @@ class Sweep:
         worker.forget_studies()
         with interruptible(), ExitStack() as stack:
             # Bad input must show before `run.fresh` moves anything, and before a new folder is made.
-            from_scratch = recipe.settings.fresh or not recipe.out.exists()
+            from_scratch = recipe.settings.fresh or not recipe.out.exists() or self.outdated()
             preparations = self._prepare(self.grid.parts) if from_scratch else None
-            writer = stack.enter_context(writing(recipe.out, self._manifest(), recipe.settings.fresh))
-            if writer.moved_to:
+            writer = stack.enter_context(writing(recipe.out, self._manifest(), recipe.settings.fresh, self._ours))
+            if writer.outdated:  # even when quiet
+                say(f"{writer.outdated}: the old results are now in {writer.moved_to}.", errors)
+            elif writer.moved_to:
                 progress.say(f"The old results are now in {writer.moved_to}.")
             missing = self._missing(writer.settled)
             if preparations is None or len(writer.settled):
@@ -189,6 +203,8 @@ class Sweep:
             "ran": 0,
             "varied": self.grid.varied,
             "fixed": self.grid.fixed,
+            "given": recipe.given,
+            "require": recipe.require,
             "minimize": recipe.minimize,
             "maximize": recipe.maximize,
             "conditions": list(recipe.study.conditions),

@@ -19,8 +19,10 @@ _ROOM_IN_A_FILE = 120
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
-def printable(text: str) -> str:
-    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+def printable(text: str, keep: str = "") -> str:
+    return _CONTROL.sub(
+        lambda found: found[0] if found[0] in keep else found[0].encode("unicode_escape").decode(), text
+    )
 
 
 def say(text: str = "", console: Console = output, style: str = "") -> None:
@@ -59,7 +61,7 @@ def print_table(
     header: Sequence[str], rows: Iterable[Sequence[str]], right: Sequence[bool] = (), wrap_last: bool = False
 ) -> None:
     """No cell is ever cut. On a narrow terminal headers break at their underscores; then last columns are left out."""
-    body = [[printable(cell) for cell in row] for row in rows]
+    body = [[printable(cell).replace("\n", "\\n") for cell in row] for row in rows]
     cells = [max((len(row[at]) for row in body), default=0) for at in range(len(header))]
     titles = [printable(title) for title in header]
 

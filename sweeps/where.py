@@ -1,4 +1,4 @@
-"""`--where`: a condition on the columns of a grid or of its results."""
+"""`--where` and `--require`: a condition on the columns of a grid or of its results."""
 
 import re
 from collections.abc import Sequence
@@ -29,18 +29,25 @@ def all_of(conditions: Sequence[object] | None) -> str | None:
     return " and ".join(f"({part})" if len(parts) > 1 else part for part in parts) or None
 
 
+def requirement_of(conditions: str | Sequence[str] | None) -> str | None:
+    """None if none is given, so that the experiment's or the folder's holds. An empty one lifts that."""
+    if conditions is None:
+        return None
+    return all_of([conditions] if isinstance(conditions, str) else conditions) or ""
+
+
 class Where:
     """An expression, plus what people type in one: `afr<2%`, `code==8+3`, `policy==maid`, `code.width<=disks`."""
 
-    def __init__(self, text: str, schema: pa.Schema) -> None:
-        self.text, self._schema = text, schema
+    def __init__(self, text: str, schema: pa.Schema, option: str = "where") -> None:
+        self.text, self.schema, self._option = text, schema, option
         codes = [column.name for column in schema if note(column, "unit") == "code"]
         self._parts = {f"{name}.{part}": (name, part) for name in codes for part in _CODE_PARTS}
         try:
             plain = _COMPARISON.sub(self._in_column_terms, text) if len(text) <= MAX_LENGTH else text
             self.expression = parse_expression(plain, [*schema.names, *self._parts])
         except InputError as error:
-            raise InputError(f"where: {error}") from None
+            raise InputError(f"{self._option}: {error}") from None
         self.columns = list(dict.fromkeys(self._parts.get(name, (name,))[0] for name in self.expression.names))
 
     def values(self, table: pa.Table) -> dict[str, Any]:
@@ -63,21 +70,21 @@ class Where:
         try:
             result = np.asarray(self.expression.evaluate(self.values(table)))
         except InputError as error:
-            raise InputError(f"where: {error}") from None
+            raise InputError(f"{self._option}: {error}") from None
         flag = any(pa.types.is_boolean(table[name].type) for name in self.columns if name == self.text.strip())
         if result.dtype != bool and not flag:
-            raise InputError(f"where: {self.text!r} is not a condition. Compare it with something.")
+            raise InputError(f"{self._option}: {self.text!r} is not a condition. Compare it with something.")
         return np.broadcast_to(result == 1, count)
 
     def _in_column_terms(self, match: re.Match[str]) -> str:
-        if match["quoted"] or match["name"] not in self._schema.names or match["value"] in self._schema.names:
+        if match["quoted"] or match["name"] not in self.schema.names or match["value"] in self.schema.names:
             return match[0]
-        column, value = self._schema.field(match["name"]), match["value"]
+        column, value = self.schema.field(match["name"]), match["value"]
         if value.lower() in ("null", "none"):
             return match[0]
         if pa.types.is_string(column.type):
             bare = value[1:-1] if value[0] in "'\"" else value
             value = repr(str(Code.parse(bare)) if note(column, "unit") == "code" else bare)
-        elif _WITH_UNIT.fullmatch(value) and value.rpartition("/")[2] not in self._schema.names:
+        elif _WITH_UNIT.fullmatch(value) and value.rpartition("/")[2] not in self.schema.names:
             value = repr(parse_quantity(value, note(column, "unit") or "fraction" * value.endswith("%")))
         return f"{match['name']} {match['operator']} {value}"

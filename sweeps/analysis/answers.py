@@ -1,8 +1,8 @@
 """What a sweep has to say without being asked: at the end of a run, and on top of its report."""
 
 from core.study import Study
-from core.views import Finding
-from sweeps.analysis.queries import Goal, averaged, best, last_condition
+from core.views import Finding, is_condition
+from sweeps.analysis.queries import Goal, averaged, best, last_condition, unmet
 from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import thinned
 
@@ -12,11 +12,19 @@ _FEW_TRIALS = 8  # so few that a study's own tables say all there is
 
 def answers(results: StoredResults, study: Study | None, most: int = SHORT_TABLE) -> list[Finding]:
     """The study's own findings, then the Pareto front; or the whole table, if that is short and has no objective."""
-    findings = list(study.findings(results)) if study and study.findings else []
-    if results.count == 1 or (results.count <= _FEW_TRIALS and any(one.rows is not None for one in findings)):
+    whole, goal = results.unrestricted, Goal.default(results)
+    if not results.count:
+        return [unmet(results, goal)]
+    findings = results.told(study.findings, study) if study else []
+    enough = whole.count == 1 or (whole.count <= _FEW_TRIALS and any(one.rows is not None for one in findings))
+    if results.requirement:
+        met, designs = len(results.designs()), len(whole.designs())
+        share = f"{met:,} of {designs:,} designs" if designs > 1 else "The design"
+        findings.insert(0, Finding(f"{share} meet{'s' * (met == 1)} {results.requirement}."))
+    if enough:
         return findings
-    goal = Goal.default(results)
-    competing = goal.objectives and set(results.varied) - set(results.launch["conditions"])
+    conditions = results.launch["conditions"]
+    competing = goal.objectives and not all(is_condition(name, conditions) for name in results.varied)
     if not results.varied or (not competing and results.count < 1e5 and len(results.designs()) <= 2 * most):
         return [
             *findings,
@@ -44,6 +52,6 @@ def _short_front(results: StoredResults, goal: Goal, most: int) -> Finding:
 
 
 def tally_line(results: StoredResults) -> str:
-    counts = {**results.tally, "not run yet": results.waiting}
+    counts = {**results.unrestricted.tally, "not run yet": results.waiting}
     total = sum(counts.values())
     return f"{total:,} trial{'s' * (total != 1)}: " + ", ".join(f"{n:,} {status}" for status, n in counts.items() if n)

@@ -1,8 +1,7 @@
 """The tables behind `sweeps show` and `sweeps best`."""
 
-import ast
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,10 @@ import pyarrow as pa
 
 from core.arrays import Flags, Floats, Ints
 from core.errors import InputError, listing
-from core.expressions import Expression
-from core.views import Finding, mostly_alone, setting
+from core.views import Finding, is_condition, mostly_alone, setting
 from sweeps.analysis.averages import INTERVAL, against_baseline, average, groups_of
 from sweeps.analysis.pareto import cost_matrix, ordered_front
+from sweeps.analysis.requirements import holds, misses, nearest, parse_requirement
 from sweeps.analysis.results import StoredResults
 from sweeps.where import Where
 
@@ -32,24 +31,38 @@ class Goal:
 
     @classmethod
     def default(cls, results: StoredResults) -> "Goal":
+        results = results.unrestricted
         launch = results.launch
-        conditions = [name for name in launch["conditions"] if name in results.varied]
+        conditions = [name for name in results.varied if is_condition(name, launch["conditions"])]
         if conditions and mostly_alone(groups_of(results.designs(), conditions)[0]):
             conditions = []
         for where, names in launch.get("conditions_if", {}).items():
-            condition = Where(where, results.schema)
-            if condition.holds(results.arrow(condition.columns), results.count).any():
+            condition = _if_known(where, results)
+            if condition and condition.holds(results.arrow(condition.columns), results.count).any():
                 conditions += [name for name in names if name in results.varied and name not in conditions]
         objectives = results.filled(launch["minimize"]), results.filled(launch["maximize"])
-        return cls(*objectives, conditions, launch.get("contenders", ""))
+        contenders = launch.get("contenders", "")
+        if not contenders and "given" not in launch and results.study:  # release 1.0 ruled out less
+            contenders = results.study.contenders
+        return cls(*objectives, conditions, contenders)
 
-    def contending(self, results: StoredResults, among: Flags) -> Flags:
-        """Those of the designs `among` that may be called best."""
-        if not self.contenders:
-            return among
-        condition = Where(self.contenders, results.schema)
-        admitted = among & _holds(condition, results.designs(*condition.columns), results)
-        return admitted if admitted.any() else among
+    @classmethod
+    def chosen(cls, results: StoredResults, minimize: Sequence[str], maximize: Sequence[str]) -> "Goal":
+        """The user's objectives, under which all conditions compete; or else the study's."""
+        goal = cls.default(results)
+        if not minimize and not maximize:
+            return goal
+        return cls(results.known(minimize, "--min"), results.known(maximize, "--max"), (), goal.contenders)
+
+    def contending(self, results: StoredResults, among: Flags) -> tuple[Flags, str]:
+        """Those of the designs `among` that may be called best, and a sentence if that needs saying."""
+        condition = _if_known(self.contenders, results)
+        if not condition:
+            return among, ""
+        admitted = among & holds(condition, results.designs(*condition.columns))
+        if not admitted.any():
+            return among, f"None of these designs has {self.contenders}, which the best should have."
+        return admitted, f"Only designs with {self.contenders} compete." * bool(admitted.sum() < among.sum())
 
     @property
     def objectives(self) -> list[str]:
@@ -78,11 +91,13 @@ def show(
     where: str | None,
     baseline: Sequence[str],
 ) -> Finding:
+    if results.requirement and not results.count:
+        return unmet(results, Goal.default(results))
     results, condition = _narrowed(results, where)
-    metrics = [*(metrics or results.headline), *(condition.columns if condition else ())]
+    metrics = [*(metrics or results.headline), *_required(results), *(condition.columns if condition else ())]
     rows = _compared(results, metrics, by, baseline) if baseline else averaged(results, metrics, by)
     if condition:
-        rows = rows[_holds(condition, rows, results)]
+        rows = rows[holds(condition, rows)]
     if rows.empty:
         raise InputError(f"where: no row meets {where!r}.")
     over = [name for name in results.swept if name not in rows]
@@ -106,25 +121,28 @@ def best(
     top: int = TOP_ROWS,
 ) -> Finding:
     """The Pareto front, or the top rows of a single objective. If nothing meets `where`, what comes nearest."""
+    if results.requirement and not results.count:
+        return unmet(results, goal)
     whole = results
     results, condition = _narrowed(results, where)
     wanted = [
         *goal.within,
         *goal.objectives,
+        *_required(results),
         *(condition.columns if condition else ()),
         *(metrics or whole.headline),
     ]
     rows = averaged(results, wanted)
-    holds = _holds(condition, rows, results) if condition else np.ones(len(rows), dtype=bool)
-    if condition and not holds.any():
-        distance = _shortfall(condition, _arrow(condition, rows, results), condition.expression.tree)
-        nearest = rows.iloc[np.argsort(np.broadcast_to(distance, len(rows)), kind="stable")[:NEAREST_MISSES]]
-        return Miss(f"Nothing meets {where}. The nearest misses:", nearest)
-    contending = goal.contending(results, holds)
-    note = f"Only designs with {goal.contenders} compete." if contending.sum() < holds.sum() else ""
+    met = holds(condition, rows) if condition else np.ones(len(rows), dtype=bool)
+    among = f" among the designs with {results.requirement}" if results.requirement else ""
+    if condition and not met.any():
+        closest = rows.iloc[nearest(condition, rows, NEAREST_MISSES)]
+        return Miss(f"Nothing{among} meets {where}. The nearest misses:", closest)
+    contending, note = goal.contending(results, met)
     rows = rows if contending.all() else rows[contending]
     if not goal.objectives:
-        return _extremes(rows, [name for name in wanted if name in rows])
+        extremes = _extremes(rows, [name for name in wanted if name in rows])
+        return replace(extremes, title=extremes.title + among)
     costs = cost_matrix(rows, goal.minimize, goal.maximize)
     if np.isnan(costs).any(axis=1).all():
         raise InputError(f"no trial has a value for each of {listing(goal.objectives)}.")
@@ -133,7 +151,22 @@ def best(
     chosen = [part[_best_of(costs[part], max(1, top // len(firsts)))] for part in members]
     kind = "The Pareto front" if len(goal.objectives) > 1 else "The best designs"
     scope = (f", for each {listing(goal.within)}" if goal.within else "") + (f", where {where}" if where else "")
-    return Finding(f"{kind} ({goal}){scope}", rows.iloc[np.concatenate(chosen)], note)
+    return Finding(f"{kind} ({goal}){among}{scope}", rows.iloc[np.concatenate(chosen)], note)
+
+
+def unmet(results: StoredResults, goal: Goal) -> "Miss":
+    """What to say if no design meets the requirement. Of designs that miss alike, the better comes first."""
+    whole = results.unrestricted
+    whole.require_ok()
+    condition = parse_requirement(results.requirement, whole.schema)
+    rows = averaged(whole, [*condition.columns, *goal.objectives])
+    contending, note = goal.contending(whole, np.ones(len(rows), dtype=bool))
+    rows = rows[contending]
+    if goal.objectives:
+        rows = rows.iloc[np.lexsort(cost_matrix(rows, goal.minimize, goal.maximize).T[::-1])]
+    rows = rows.iloc[nearest(condition, rows, NEAREST_MISSES)].copy()
+    rows.insert(len(rows.columns), "misses" + "_" * ("misses" in rows), misses(condition, rows))
+    return Miss(f"No design meets {results.requirement}. The nearest misses:", rows, note)
 
 
 def detail_rows(results: StoredResults, name: str, where: str | None) -> pd.DataFrame:
@@ -150,7 +183,7 @@ def detail_rows(results: StoredResults, name: str, where: str | None) -> pd.Data
         rows = rows.drop(columns="trial_id")
     if where:
         condition = Where(where, pa.schema([results.column(column) for column in rows.columns]))
-        rows = rows[_holds(condition, rows, results)]
+        rows = rows[holds(condition, rows)]
     return rows
 
 
@@ -207,34 +240,18 @@ def _narrowed(results: StoredResults, where: str | None) -> tuple[StoredResults,
     return (narrowed, None) if narrowed.count else (results, condition)
 
 
-def _arrow(condition: Where, rows: pd.DataFrame, results: StoredResults) -> pa.Table:
-    return pa.table(
-        {
-            name: pa.array(rows[name], pa.string() if pa.types.is_string(results.column(name).type) else None)
-            for name in condition.columns
-        }
-    )
+def _required(results: StoredResults) -> list[str]:
+    """The columns that show how a design meets the requirement."""
+    columns = parse_requirement(results.requirement, results.schema).columns if results.requirement else []
+    return [name for name in columns if name not in results.fixed]
 
 
-def _holds(condition: Where, rows: pd.DataFrame, results: StoredResults) -> Flags:
-    return condition.holds(_arrow(condition, rows, results), len(rows))
-
-
-def _shortfall(condition: Where, table: pa.Table, node: ast.expr) -> Floats:
-    """How far each row is from meeting a condition: relative gaps, added over `and`, the least over `or`."""
-    if isinstance(node, ast.BoolOp):
-        parts = np.broadcast_arrays(*(_shortfall(condition, table, part) for part in node.values))
-        return np.asarray(np.sum(parts, axis=0) if isinstance(node.op, ast.And) else np.min(parts, axis=0))
-    values = condition.values(table)
-    holds, *sides = (
-        np.asarray(Expression(condition.text, part, ()).evaluate(values))
-        for part in ([node, node.left, *node.comparators] if isinstance(node, ast.Compare) else [node])
-    )
-    gap = np.asarray(2.0)
-    if len(sides) == 2 and all(side.dtype.kind == "f" for side in sides):
-        with np.errstate(all="ignore"):
-            gap = np.nan_to_num(np.abs(sides[0] - sides[1]) / np.maximum(*map(np.abs, sides)), nan=2)
-    return np.where(holds, 0, gap)
+def _if_known(where: str, results: StoredResults) -> Where | None:
+    """A study's own condition, unless the folder is older than a column in it."""
+    try:
+        return Where(where, results.schema) if where else None
+    except InputError:
+        return None
 
 
 def _compared(
@@ -252,7 +269,7 @@ def _compared(
         " and ".join(f"{name} == {value.replace(' ', '')}" for name, value in settings.items()),
         results.schema,
     )
-    is_base = _holds(condition, frame, results)
+    is_base = holds(condition, frame)
     if not is_base.any():
         values = "; ".join(f"{name}: {listing(frame[name].unique())}" for name in settings)
         raise InputError(f"--baseline: no trial that is ok has {' '.join(baseline)}. The values are {values}.")

@@ -2,11 +2,13 @@
 
 import contextlib
 import copy
+import json
+import re
 import shlex
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -18,13 +20,16 @@ from core.arrays import Array, Flags
 from core.errors import InputError, listing, suggest
 from core.study import Study
 from sweeps.analysis.averages import Groups, average, groups_of
+from sweeps.analysis.requirements import holds, parse_requirement
 from sweeps.columns import conform, note
-from sweeps.config.overrides import as_typed
+from sweeps.config.overrides import as_literal
 from sweeps.ids import Hashes, from_text, locate
 from sweeps.models import Model
 from sweeps.store.manifest import LATEST, NAME, Manifest
+from sweeps.store.previous import latest_moved, move_was_cut_short
 from sweeps.store.table import StoredTable
 
+_Told = TypeVar("_Told")
 _ATTEMPTS = 5
 _STATUSES = ("ok", "invalid", "error")
 
@@ -39,6 +44,11 @@ class StoredResults:
         self.root = Path(folder).expanduser()
         if self.root.name in ("trials", NAME) and (self.root.parent / NAME).is_file():
             self.root = self.root.parent
+        self.root = latest_moved(self.root) or self.root
+        if move_was_cut_short(self.root):
+            raise InputError(
+                f"{self.root} was being moved to previous/. Nothing is lost: run the sweep again to finish."
+            )
         manifest = Manifest.read(self.root)
         if manifest is None or not manifest.launches or StoredTable(self.root, "trials").schema is None:
             raise InputError(_why_no_sweep(self.root))
@@ -54,6 +64,39 @@ class StoredResults:
         self._ids, self._status = stored_ids[self._rows], status[self._rows]
         self._columns: dict[str, pa.Array] = {}
         self._groups: Groups | None = None
+        self.requirement = ""
+        self._whole: StoredResults | None = None
+
+    def meeting(self, requirement: str | None = None) -> "StoredResults":
+        """Only the designs that meet a requirement, by default the latest launch's. There may be none."""
+        text = (self.launch.get("require") or "") if requirement is None else requirement.strip()
+        if text.lower() in ("", "null", "none"):
+            return self
+        condition = parse_requirement(text, self.schema)
+        met = holds(condition, self.designs(*condition.columns))
+        rows = self._status != 0
+        rows[self._status == 0] = met[self._groups[0]] if self._groups else met
+        narrowed = self.having(rows)
+        narrowed.requirement, narrowed._whole = text, self
+        return narrowed
+
+    @property
+    def unrestricted(self) -> "StoredResults":
+        return self._whole or self
+
+    @property
+    def given(self) -> frozenset[str]:
+        """Release 1.0 did not record what an experiment set beside its grid."""
+        typed = (key for key in self.launch["overrides"] if key in self.schema.names)
+        return frozenset([*self.launch.get("given", typed), *self.swept])
+
+    @property
+    def fixed(self) -> Mapping[str, Any]:
+        return {name: value for name, value in self.launch["fixed"].items() if name not in self.swept}
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(self.schema.names)
 
     def having(self, rows: Flags) -> "StoredResults":
         """Only these of the trials, counted as in `arrow(..., only_ok=False)`."""
@@ -120,7 +163,16 @@ class StoredResults:
             found = model.find() if model.shipped and model.target.endswith(".STUDY") else None
         except InputError:
             return None
-        return found if isinstance(found, Study) and found.version == self.manifest.model_version else None
+        return found if isinstance(found, Study) and found.version >= self.manifest.model_version else None
+
+    def told(self, view: Callable[["StoredResults"], Iterable[_Told]] | None, study: Study) -> list[_Told]:
+        """A study's findings or plots. None, if they need a column or table that its earlier version lacked."""
+        try:
+            return list(view(self)) if view else []
+        except (KeyError, InputError):
+            if study.version == self.manifest.model_version:
+                raise
+            return []
 
     def known(self, names: Iterable[str], option: str) -> list[str]:
         """`names`, if all are columns."""
@@ -208,11 +260,21 @@ class StoredResults:
         launch = next(fitting, self.launch)
         dropped = ("zip", "where", "sample")
         kept = {k: v for k, v in launch["overrides"].items() if k not in dropped and not k.startswith("run.")}
-        pinned = {name: as_typed(trial[name]) for name in launch["varied"] if launch["config"]["grid"].get(name)}
+        if "require" not in self.schema.names:
+            kept.pop("require", None)
+        swept = [name for name in launch["varied"] if launch["config"]["grid"].get(name)]
+        pinned = {name: self._as_override(name, trial[name]) for name in swept}
         cleared = {key: "null" for key in dropped[1:] if launch["config"][key] and key not in launch["overrides"]}
         words = [f"{key}={value}" for key, value in (kept | pinned | cleared).items()]
         folders = [word for folder in launch["config_dirs"] for word in ("--config-dir", folder)]
         return shlex.join(["sweeps", "run", *folders, *words, f"run.out=results/trial-{trial['trial_id']}"])
+
+    def _as_override(self, name: str, value: Any) -> str:
+        """A list or mapping is stored as JSON, which must stay one."""
+        with contextlib.suppress(ValueError, TypeError):
+            if isinstance(json.loads(value), list | dict):
+                return re.sub(r'"(\w+)": ', r"\1: ", value)
+        return as_literal(value)
 
     def _snapshot(self) -> tuple[Hashes, Array, list[Path]]:
         """The id and status of every stored row, and the files that they are in."""

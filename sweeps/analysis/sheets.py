@@ -15,10 +15,10 @@ import pyarrow.csv as pacsv
 
 from core.views import Finding
 from sweeps.analysis.averages import INTERVAL
-from sweeps.terminal import number, print_table, say
+from sweeps.terminal import number, print_table, printable, say
 
 # A spreadsheet runs a cell that starts with one of these.
-_FORMULA = r"^([=+\-@\t\r])"
+_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
 
 
 @dataclass(frozen=True)
@@ -86,13 +86,13 @@ def print_finding(finding: Finding, units: Mapping[str, str], most: int = 40, mo
 
 
 def print_csv(rows: pd.DataFrame) -> None:
-    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """Text that a spreadsheet would run as a formula gets an apostrophe. Control characters are spelled out."""
     table = pa.Table.from_pandas(rows, preserve_index=False)
     columns = [_defused(column) if str(column.type).endswith("string") else column for column in table.columns]
     names = _defused(pa.array(table.column_names)).to_pylist()
     sink = pa.BufferOutputStream()
     pacsv.write_csv(pa.table(columns, names=names), sink)
-    sys.stdout.write(sink.getvalue().to_pybytes().decode())
+    sys.stdout.write(printable(sink.getvalue().to_pybytes().decode(), keep="\t"))
 
 
 def print_json(content: pd.DataFrame | Mapping[str, Any]) -> None:

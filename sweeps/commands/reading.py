@@ -14,13 +14,15 @@ from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import print_csv, print_finding, print_json, with_unit
 from sweeps.columns import note
 from sweeps.terminal import errors, print_table, say
-from sweeps.where import all_of
+from sweeps.where import all_of, requirement_of
 
 _TABLE_ROWS = 40
 
 
 def show_command(options: Namespace) -> int:
     results = StoredResults(options.out, options.all or bool(options.trial))
+    if options.require:
+        results = results.meeting(all_of(options.require))
     if options.trial:
         results = _one_trial(results, options.trial)
     if options.table:
@@ -43,26 +45,20 @@ def show_command(options: Namespace) -> int:
 
 
 def best_command(options: Namespace) -> int:
-    results = StoredResults(options.out, options.all)
-    goal = _goal(results, options)
+    results = StoredResults(options.out, options.all).meeting(requirement_of(options.require))
+    goal = queries.Goal.chosen(results, options.min, options.max)
     if options.by:
         goal = replace(goal, within=results.known(options.by, "--by"))
     top = options.limit or queries.TOP_ROWS
     finding = queries.best(results, goal, all_of(options.where), _metrics(results, options), top)
-    if isinstance(finding, queries.Miss) and finding.rows is not None and (options.csv or options.json):
-        say(f"Nothing meets {all_of(options.where)}. Leave out --csv or --json to see the nearest misses.", errors)
-        finding = replace(finding, rows=finding.rows.head(0))  # a script must not take a miss for an answer
     return _print(finding, results, options)
 
 
 def report_command(options: Namespace) -> int:
-    from sweeps.report.page import write_report
+    from sweeps.report.page import report_on
 
     results = StoredResults(options.out, options.all)
-    results.require_ok()
-    goal = _goal(results, options)
-    results.launch = results.launch | {"minimize": goal.minimize, "maximize": goal.maximize}
-    say(str(write_report(results, results.study)))
+    say(str(report_on(results, options.min, options.max, requirement_of(options.require))))
     return 0
 
 
@@ -75,12 +71,6 @@ def print_trial(results: StoredResults, names: Sequence[str]) -> None:
     ]
     helped = any(row[2] for row in rows) and max(len(row[1]) for row in rows) < 40
     print_table([""] * (2 + helped), [row[: 2 + helped] for row in rows], wrap_last=True)
-
-
-def _goal(results: StoredResults, options: Namespace) -> queries.Goal:
-    if options.min or options.max:
-        return queries.Goal(results.known(options.min, "--min"), results.known(options.max, "--max"))
-    return queries.Goal.default(results)
 
 
 def _metrics(results: StoredResults, options: Namespace) -> list[str]:
@@ -120,6 +110,10 @@ def _print(finding: Finding, results: StoredResults, options: Namespace) -> int:
         raise InputError("--limit must be at least 1.")
     rows = queries.sort(finding.rows, options.sort) if options.sort else finding.rows
     if options.csv or options.json:
+        if isinstance(finding, queries.Miss):  # a script must not take a miss for an answer
+            verdict = finding.title.removesuffix(" The nearest misses:")
+            say(f"{verdict} Leave out --csv or --json to see the nearest misses.", errors)
+            rows = rows.head(0)
         (print_csv if options.csv else print_json)(rows.head(options.limit or len(rows)))
         return 0
     say(f"{results.root}, {tally_line(results)}.\n", style="dim")

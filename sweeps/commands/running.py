@@ -2,6 +2,7 @@
 
 import shlex
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
 import yaml
@@ -14,7 +15,7 @@ from sweeps.grid.values import Values
 from sweeps.progress import Progress
 from sweeps.sweep import Sweep, Tally
 from sweeps.terminal import duration, errors, output, say, warn
-from sweeps.where import all_of
+from sweeps.where import all_of, requirement_of
 
 _SHOWN_VALUES = 10
 _SHOWN_FAILURES = 3
@@ -24,6 +25,8 @@ def plan_command(options: Namespace) -> int:
     sweep = Sweep(_request(options), warn)
     _print_axes(sweep, output)
     done = sweep.already_done()
+    if outdated := sweep.outdated():
+        say(f"{outdated}: a run moves the old results to {sweep.recipe.out / 'previous'}.")
     say(f"{done:,} done, {len(sweep.grid) - done:,} to run.\n")
     say(
         yaml.safe_dump(sweep.config(), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110).rstrip()
@@ -38,7 +41,9 @@ def run_command(options: Namespace) -> int:
     try:
         tally = sweep.run(Progress())
     except KeyboardInterrupt:
-        again = Request({k: v for k, v in request.overrides.items() if k != "run.fresh"}, request.config_dirs)
+        kept = {key: value for key, value in request.overrides.items() if key != "run.fresh"}
+        dated = {"run.out": str(sweep.recipe.out)} if sweep.recipe.resolver_cache.get("now") else {}
+        again = replace(request, overrides=kept | dated)
         say(f"\nInterrupted. What was done is saved in {sweep.recipe.out}. To resume: {again.command}", errors)
         return 130
     recipe = sweep.recipe
@@ -49,7 +54,8 @@ def run_command(options: Namespace) -> int:
 def _request(options: Namespace) -> Request:
     overrides: dict[str, Any] = dict(map(split_override, options.overrides))
     flags = {"zip": options.zip and ";".join(options.zip), "where": all_of(options.where), "sample": options.sample}
-    return Request(overrides | {key: value for key, value in flags.items() if value}, tuple(options.config_dir))
+    overrides |= {key: value for key, value in flags.items() if value}
+    return Request(overrides, tuple(options.config_dir), require=requirement_of(options.require))
 
 
 def _print_axes(sweep: Sweep, console: Console) -> None:
@@ -62,7 +68,8 @@ def _print_axes(sweep: Sweep, console: Console) -> None:
         axis = grid.axes[key] if key in grid.axes else grid.parts[0].block.columns[key].values
         lines[key] = str(axis) if isinstance(axis, Span) else _spelled(axis)
     lines |= {f"zip {number}".removesuffix(" 1"): ", ".join(names) for number, names in enumerate(grid.zips, 1)}
-    lines |= {key: str(value) for key, value in (("where", recipe.where), ("sample", recipe.sample)) if value}
+    options = {"where": recipe.where, "sample": recipe.sample, "--" * ("require" in lines) + "require": recipe.require}
+    lines |= {key: str(value) for key, value in options.items() if value}
     for key, line in lines.items():
         say(f"  {key:<{max(map(len, lines))}}  {line}", console)
 
@@ -73,7 +80,9 @@ def _spelled(values: Values) -> str:
     def spell(cell: Any) -> str:
         if isinstance(cell, float):
             return f"{cell * 100:.6g}%" if unit == "fraction" else f"{cell:.10g}"
-        return "null" if cell is None else str(cell).lower() if isinstance(cell, bool) else str(cell)
+        return (
+            "null" if cell is None else str(cell).lower() if isinstance(cell, bool) else str(cell).replace("\n", "\\n")
+        )
 
     many = len(values) > _SHOWN_VALUES
     cells = [*map(spell, values.stored[: 4 if many else None].to_pylist())]
@@ -105,7 +114,8 @@ def _conclude(recipe: Recipe, tally: Tally) -> int:
     if results.launch["trials"] == results.count == 1:
         say()
         print_trial(results, results.metrics)
-    for finding in answers(results, recipe.study) if results.count else ():
+    ranked = results.meeting() if results.count else results
+    for finding in answers(ranked, recipe.study) if results.count else ():
         say()
         print_finding(finding, results.units)
     say()
@@ -115,7 +125,7 @@ def _conclude(recipe: Recipe, tally: Tally) -> int:
         from sweeps.report.page import write_report
 
         say(f"Next: sweeps show {folder}, or sweeps best {folder}")
-        say(f"Report: {write_report(results, recipe.study)}")
+        say(f"Report: {write_report(ranked, recipe.study)}")
     elif results.count:
         say(f"Next: sweeps report {folder}" + f", sweeps show {folder}, or sweeps best {folder}" * (results.count > 1))
     return 1 if results.tally["error"] else 0

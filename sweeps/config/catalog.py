@@ -34,6 +34,12 @@ class Catalog:
             advice = f"To use a file of your own, save it as DIR/{group}/NAME.yaml: --config-dir DIR {group}=NAME."
         raise InputError(f"there is no {group} {quote(option)}. {advice}")
 
+    def is_shipped(self, group: str, option: str) -> bool:
+        return option in self.groups.get(group, ()) and self.groups[group][option].is_relative_to(SHIPPED)
+
+    def sets_other_keys(self, group: str, option: str) -> bool:
+        return any("@package" in line and "_global_" in line for line in head(self.file(group, option)))
+
     def description(self, group: str, option: str) -> str:
         """The first comment of an option's file."""
         for line in head(self.file(group, option)):

@@ -79,18 +79,20 @@ class Composer:
         # A user's files may change between two sweeps of one process, and ours do not.
         self._composed = {} if catalog.own else _SHIPPED_COMPOSITIONS
 
+    def outline(self, choices: Mapping[str, str]) -> tuple[Any, dict[str, str]]:
+        """The `model:` line, and the options that the defaults choose: what decides which names are config groups."""
+        whole, base = self._whole(choices)
+        own = [
+            ("" if group in base.choices else "+") + self._override(group, option)
+            for group, option in self._plain_choices(base, choices).items()
+            if option in self.catalog.groups[group] and self.catalog.sets_other_keys(group, option)
+        ]
+        return self._load([*whole, *own]).values.get("model"), {k: v for k, v in base.choices.items() if v}
+
     def compose(self, choices: Mapping[str, str]) -> Composed:
         """The config with these options. A group that the study's defaults do not mention is added."""
-        whole = [self._override(group, choices[group]) for group in WHOLE_GROUPS if group in choices]
-        base = self._load(whole)
-        # An experiment may say `study: pool` or `drive: big` as plain keys, where Hydra wants `defaults:`.
-        plain = {
-            group: option
-            for group in self.catalog.groups
-            if isinstance(option := base.values.get(group), str) and option not in ("???", choices.get(group))
-        }
-        if "study" in plain and "study" not in choices:
-            return self.compose({**choices, "study": plain["study"]})
+        whole, base = self._whole(choices)
+        plain = self._plain_choices(base, choices)
         others = [
             ("" if group in base.choices else "+") + self._override(group, option)
             for group, option in {**plain, **choices}.items()
@@ -100,10 +102,31 @@ class Composer:
         values = {key: value for key, value in composed.values.items() if key not in WHOLE_GROUPS}
         for group in self.catalog.groups:
             if isinstance(values.get(group), str) and group in composed.choices:
-                values[group] = self._alone(group, composed.choices[group])
+                values[group] = self.alone(group, composed.choices[group])
+            elif group in base.choices and group in base.values and group not in (*values, *WHOLE_GROUPS):
+                values[group] = base.values[group]  # a user's option that sets other keys leaves our preset as it is
         return Composed(values, {group: option for group, option in composed.choices.items() if option})
 
-    def _alone(self, group: str, option: str) -> Any:
+    def _whole(self, choices: Mapping[str, str]) -> tuple[list[str], Composed]:
+        whole = [self._override(group, choices[group]) for group in WHOLE_GROUPS if group in choices]
+        base = self._load(whole)
+        study = base.values.get("study")
+        if isinstance(study, str) and study != "???" and "study" not in choices:
+            return self._whole({**choices, "study": study})
+        return whole, base
+
+    def _plain_choices(self, base: Composed, choices: Mapping[str, str]) -> dict[str, str]:
+        """An experiment may say `drive: big` as a plain key, where Hydra wants `defaults:`."""
+        return {
+            group: option
+            for group in self.catalog.groups
+            if isinstance(option := base.values.get(group), str)
+            and option not in ("???", choices.get(group))
+            and group not in WHOLE_GROUPS
+        }
+
+    def alone(self, group: str, option: str) -> Any:
+        """A preset as its own file has it."""
         return self._load(["+" + self._override(group, option)]).values.get(group)
 
     def _override(self, group: str, option: str) -> str:
@@ -133,12 +156,3 @@ class Composer:
             except InputError as unknown:
                 return InputError(f"in {missing[1]}: {unknown}")
         return InputError("Hydra cannot compose the config: " + " ".join(str(error).split("\n\n")[0].split()))
-
-
-def resolve(text: str, values: Mapping[str, Any]) -> Any:
-    """The value of a text with `${...}` in it."""
-    try:
-        config = OmegaConf.create({**values, "_asked": [text]}, flags={"allow_objects": True})
-        return cast(list[Any], OmegaConf.to_container(config["_asked"], resolve=True, throw_on_missing=True))[0]
-    except (OmegaConfBaseException, RecursionError) as error:
-        raise InputError(f"cannot resolve {text}: {str(error).splitlines()[0]}.") from None

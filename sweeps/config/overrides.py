@@ -10,6 +10,7 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from core.errors import InputError, quote
+from sweeps.config.interpolation import escaped
 
 _CALL = re.compile(r"(\w+)\s*\((.*)\)", re.DOTALL)
 _SPANS = ("range", "linspace", "logspace", "interval")
@@ -155,4 +156,16 @@ def as_typed(value: Any) -> str:
         return {None: "null", True: "true", False: "false"}[value]
     text = str(value)
     needs_quotes = isinstance(value, str) and ("," in text or text[:1] in "[{") and not is_span(text)
-    return "'" + text.replace("'", "\\'") + "'" if needs_quotes else text
+    return _quoted(text) if needs_quotes else text
+
+
+def as_literal(value: Any) -> str:
+    """As `as_typed`, for a stored value: text comes back as it is, though it spell a range or an interpolation."""
+    if not isinstance(value, str) or re.fullmatch(r"[\w./+-]+", value):
+        return as_typed(value)
+    return _quoted(escaped(value))
+
+
+def _quoted(text: str) -> str:
+    """Hydra's rule: backslashes are doubled only before a quote."""
+    return "'" + re.sub(r"(\\*)('|\Z)", lambda match: match[1] * 2 + "\\'" * len(match[2]), text) + "'"

@@ -1,6 +1,6 @@
 """What was asked for, and what that comes to once the study and the experiment have been looked up."""
 
-import re
+import json
 import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -14,9 +14,12 @@ from core.inputs.files import InputFile
 from core.inputs.yaml_files import read_yaml
 from core.study import Study
 from sweeps.config.catalog import SHIPPED, Catalog
-from sweeps.config.compose import WHOLE_GROUPS, Composed, Composer, resolve
-from sweeps.config.overrides import Span, as_typed, is_span, parse_items
-from sweeps.config.settings import Settings
+from sweeps.config.compose import WHOLE_GROUPS, Composed, Composer
+from sweeps.config.interpolation import Scope, Verbatim, follows, mentions
+from sweeps.config.names import OPEN_GROUPS, yield_groups
+from sweeps.config.overrides import Glob, Span, as_typed, is_span, parse_items
+from sweeps.config.settings import NEWER_SETTINGS, Settings
+from sweeps.grid.presets import with_value
 from sweeps.models import Model
 from sweeps.where import all_of
 
@@ -25,11 +28,15 @@ SWEEP_KEYS = ("model", "run", "grid", "zip", "where", "sample", "minimize", "max
 
 @dataclass(frozen=True)
 class Request:
-    """An override's value is text as on the command line, or from Python a value or a list of values."""
+    """An override's value is text as on the command line, or from Python a value or a list of values.
+
+    `require` is the option `--require`, which no parameter of that name can hide.
+    """
 
     overrides: Mapping[str, Any]
     config_dirs: tuple[str, ...] = ()
     function: Callable[..., Any] | None = field(default=None)
+    require: str | None = None
 
     @cached_property
     def words(self) -> dict[str, str]:
@@ -39,7 +46,10 @@ class Request:
     @property
     def command(self) -> str:
         folders = [word for folder in self.config_dirs for word in ("--config-dir", folder)]
-        return shlex.join(["sweeps", "run", *folders, *(f"{key}={text}" for key, text in self.words.items())])
+        words = [f"{key}={text}" for key, text in self.words.items()]
+        return shlex.join(
+            ["sweeps", "run", *folders, *words, *(() if self.require is None else ("--require", self.require))]
+        )
 
 
 class Recipe:
@@ -53,43 +63,78 @@ class Recipe:
         self.choices = {group: _single(group, given.pop(group)) for group in WHOLE_GROUPS if group in given}
         if not self.choices and not request.function:
             self.choices = {"experiment": read_yaml(SHIPPED / "config.yaml")["default_experiment"]}
-        self.base: Composed = self.composer.compose(self.choices)
-        own: dict[str, Any] = {key: given.pop(key, self.base.values.get(key)) for key in SWEEP_KEYS}
-        self.model = self._model(own["model"])
+        target, chosen = self.composer.outline(self.choices)
+        self.model = self._model(given.get("model", target), chosen.get("study"))
         self.study: Study = self.model.load()
+        yield_groups(self.catalog, self.study.parameter_fields, chosen)
+        self.base: Composed = self.composer.compose(self.choices)
+        self.resolver_cache: dict[str, Any] = {}
+        # The keys that say how to sweep, and are no values of a trial.
+        self.sweep_keys = (*SWEEP_KEYS, *(key for key in ("require",) if not self._is_users(key)))
+        own: dict[str, Any] = {key: given.pop(key, self.base.values.get(key)) for key in self.sweep_keys}
         for name in self.study.parameter_fields.keys() & {*SWEEP_KEYS, *WHOLE_GROUPS}:
             raise InputError(f"{self.model.target} has a parameter named {name}, which sweeps use. Rename it.")
         self.name = self.choices.get("experiment", self.model.name)
 
         run = {key.removeprefix("run."): given.pop(key) for key in list(given) if key.startswith("run.")}
+        run |= {key: given.pop(key) for key in NEWER_SETTINGS if key in given and not self._is_users(key)}
         if run.get("address") and run.get("engine") is None:
             run["engine"] = "ray"
         for key in ("run", "grid"):
             if not isinstance(own[key] or {}, dict):
                 raise InputError(f"{key} must hold `key: value` lines, not {quote(own[key])}.")
-        self.settings = Settings.parse({key: self._plain(value) for key, value in (own["run"] | run).items()})
-        self.out = Path(self.settings.out or f"results/{self.name}").expanduser()
 
         written = {key: value for key, value in self.base.values.items() if "." in str(key)}
         grid = {**{key: [value] for key, value in written.items()}, **(own["grid"] or {}), **given}
         self.axes = {str(key): self._items(str(key), value) for key, value in grid.items()}
+        settings = {key: self._plain(f"run.{key}", value) for key, value in (own["run"] | run).items()}
+        self.settings = Settings.parse(settings)
+        self.out = Path(self.settings.out or f"results/{self.name}").expanduser()
+        own |= {key: self._plain(key, own[key]) for key in own.keys() - {"run", "grid"}}
         self.zips = [_names(group) for group in _zip_groups(own["zip"])]
         self.where = _where(own["where"])
+        self.require = _where(own.get("require") if request.require is None else request.require)
         self.sample: int | None = Field("sample", int | None, About(ge=1)).parse(own["sample"])
-        chosen = own["minimize"] is not None or own["maximize"] is not None
-        self.minimize = _names(own["minimize"]) if chosen else list(self.study.minimize)
-        self.maximize = _names(own["maximize"]) if chosen else list(self.study.maximize)
+        named = own["minimize"] is not None or own["maximize"] is not None
+        self.minimize = _names(own["minimize"]) if named else list(self.study.minimize)
+        self.maximize = _names(own["maximize"]) if named else list(self.study.maximize)
 
     def is_group(self, key: str) -> bool:
         return key in self.catalog.groups
 
+    @property
+    def given(self) -> list[str]:
+        """The keys that the user or the experiment set or swept."""
+        keys = list(self.axes)
+        if experiment := self.choices.get("experiment"):
+            written = read_yaml(self.catalog.file("experiment", experiment))
+            entries = [entry for entry in written.pop("defaults", None) or () if isinstance(entry, dict)]
+            keys += [*_leaves(written), *(str(key).split()[-1].lstrip("/") for entry in entries for key in entry)]
+            if any(isinstance(entry, str) and entry != "_self_" for entry in self._defaults_of(experiment)):
+                plain = self.composer.compose({"study": self.model.name} if "study" in self.base.choices else {})
+                keys += [key for key, value in self.base.values.items() if plain.values.get(key) != value]
+        ours = (*self.sweep_keys, *WHOLE_GROUPS, "hydra")
+        return [key for key in dict.fromkeys(keys) if key.partition(".")[0].partition("/")[0] not in ours]
+
+    def _defaults_of(self, experiment: str) -> list[Any]:
+        """A plain name among them is another experiment, whose keys this one inherits."""
+        return list(read_yaml(self.catalog.file("experiment", experiment)).get("defaults") or ())
+
+    def hydra_node(self, choices: Mapping[str, str]) -> dict[str, Any]:
+        """What `${hydra:...}` can ask for."""
+        return {"job": {"name": self.name}, "runtime": {"cwd": str(Path.cwd()), "choices": dict(choices)}}
+
+    def _is_users(self, key: str) -> bool:
+        written = (self.base.values, self.request.overrides)
+        return key in self.study.parameter_fields or self.is_group(key) or mentions(written, key)
+
     def check_key(self, key: str, config: Mapping[str, Any]) -> None:
         """A key must be a parameter, a config group, or a variable that some `${key}` follows."""
         root = key.partition(".")[0]
-        written = "" if root in self.study.parameter_fields else repr((config, self.request.overrides))
-        if root in self.study.parameter_fields or re.search(rf"\$\{{{re.escape(root)}[.}}]", written):
+        if root in self.study.parameter_fields or mentions((config, self.request.overrides), root):
             return
-        if self.is_group(key) and key not in config and not (SHIPPED / key).is_dir():
+        own_options = any(not self.catalog.is_shipped(key, option) for option in self.catalog.groups.get(key, ()))
+        if own_options and key not in config and key not in OPEN_GROUPS:
             return  # a group of the user's that sets other keys
         if key.startswith("hydra"):
             raise InputError(f"{key}: Hydra's own launchers and settings are not used. See `sweeps run --help`.")
@@ -97,15 +142,15 @@ class Recipe:
             *self.study.parameter_fields,
             *(f"run.{name}" for name in fields_of(Settings)),
             *SWEEP_KEYS[1:8],
+            "require",
         ]
         advice = suggest(key, [*known, *WHOLE_GROUPS])
         advice = advice if advice.startswith("Did") else f"`sweeps describe {self.model.name}` lists them."
         raise InputError(f"the study {self.model.name} has no parameter {key}. {advice}")
 
-    def _model(self, target: Any) -> Model:
+    def _model(self, target: Any, study: str | None) -> Model:
         if self.request.function:
             return Model.of_function(self.request.function)
-        study = self.base.choices.get("study")
         if not isinstance(target, str):
             raise InputError(
                 f"the study {study} needs a line `model: module.function`."
@@ -115,8 +160,32 @@ class Recipe:
         folders = (Path.cwd(), *self.catalog.own, *(folder.parent for folder in self.catalog.own))
         return Model(study or self.choices["experiment"], target, tuple(map(str, folders)))
 
-    def _plain(self, value: Any) -> Any:
-        return resolve(value, self.base.values) if isinstance(value, str) and "${" in value else value
+    def _plain(self, key: str, value: Any) -> Any:
+        """Something that the whole sweep has one of. Its `${...}` see the command line's values."""
+        if not follows(value):
+            return value
+        single = {name: items[0] for name, items in self.axes.items() if len(items) == 1}
+        single = {name: item for name, item in single.items() if not isinstance(item, Span | Glob) and item != "all"}
+        groups = {name: str(item) for name, item in single.items() if self.is_group(name)}
+        composed = self.composer.compose(self.choices | groups)
+        values = {**self.model.python_defaults(), **composed.values, "hydra": self.hydra_node(composed.choices)}
+        for name in sorted(single.keys() - groups.keys()):
+            values = with_value(values, name.split("."), _number_or_text(single[name]), name)
+        swept = self.axes.keys() - single.keys()
+        for name in [name for name in swept if "." in name]:
+            values = with_value(values, name.split("."), "${_swept}", name)
+
+        def refuse(name: str) -> None:
+            raise InputError(
+                f"a sweep has one {key}, so it cannot follow {name.replace('_swept', 'a key')}, which is swept."
+            )
+
+        try:
+            return Scope(
+                values, [*(name for name in swept if "." not in name), "_swept"], refuse, self.resolver_cache
+            ).value(value)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
 
     def _items(self, key: str, value: Any) -> list[Any]:
         self.check_key(key, self.base.values)
@@ -124,7 +193,7 @@ class Recipe:
         is_path = parameter is not None and parameter.kind is InputFile
         try:
             if isinstance(value, str):
-                items = [value] if is_path and _exists(value) else parse_items(value, is_path)
+                items: list[Any] = [Verbatim(value)] if is_path and _exists(value) else parse_items(value, is_path)
             elif isinstance(value, range):
                 items = [Span("range", (str(value.start), str(value.stop), str(value.step)))]
             elif isinstance(value, Iterable) and not isinstance(value, Mapping):
@@ -140,6 +209,22 @@ class Recipe:
             hasattr(parameter.kind, "__origin__") or parameter.kind in (list, tuple, object, Any)
         )
         return items[0] if scalar and len(items) == 1 and isinstance(items[0], list) and items[0] else items
+
+
+def _leaves(written: Mapping[str, Any], prefix: str = "") -> list[str]:
+    return [
+        leaf
+        for key, value in written.items()
+        for leaf in (_leaves(value, f"{prefix}{key}.") if isinstance(value, dict) and value else [f"{prefix}{key}"])
+    ]
+
+
+def _number_or_text(item: Any) -> Any:
+    """As Hydra reads a value on the command line."""
+    try:
+        return json.loads(item) if type(item) is str else item
+    except (ValueError, RecursionError):
+        return item
 
 
 def _exists(text: str) -> bool:
@@ -181,10 +266,14 @@ def _where(value: Any) -> str | None:
     return None if value in (None, "null", "") else str(value)
 
 
+def _compares(item: Any) -> bool:
+    return isinstance(item, str) and any(sign in item for sign in "<>=")
+
+
 def _typed(key: str, value: Any) -> str:
     if isinstance(value, str):
         return value
-    if key == "where":
+    if key == "where" or (key == "require" and isinstance(value, list) and all(map(_compares, value))):
         return _where(value) or "null"
     if key == "zip":
         return ";".join(",".join(_names(group)) for group in _zip_groups(value))

@@ -7,6 +7,9 @@ from typing import Annotated, Any, Literal
 from core.errors import InputError, suggest
 from core.fields import About, fields_of
 
+# Added since release 1.0, when a study could have a parameter of the same name.
+NEWER_SETTINGS = ("retries",)
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -19,6 +22,7 @@ class Settings:
     cpus: Annotated[int | None, About("Workers of a local Ray; by default one a core.", ge=1, le=4096)]
     timeout: Annotated[float | None, About("Hard limit for one trial.", "s", gt=0, le=1e8)]
     fail_fast: Annotated[bool, About("Stop at the first trial that ends in error.")]
+    retries: Annotated[int, About("Run a trial that ends in error up to this many times more.", ge=0, le=100)]
     fresh: Annotated[bool, About("Move the folder's old results aside and start over.")]
     report: Annotated[bool, About("Write report.html at the end.")]
     max_trials: Annotated[int, About("Refuse a larger grid.", ge=1)]

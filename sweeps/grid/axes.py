@@ -1,7 +1,7 @@
 """A recipe's axes: which move together, how long they are, and which of them make a block of their own.
 
-Some axes change the composed config or what other axes mean: config groups, keys inside them, input files. These are
-the outer axes, and each of their combinations is one block. All other axes lie inside the blocks.
+Some axes change the composed config or what other axes mean: config groups, keys inside them, input files, a choice
+of interpolations. These are the outer axes, and each of their combinations is one block. All others lie inside blocks.
 """
 
 import math
@@ -11,6 +11,7 @@ from typing import Any
 from core.errors import InputError, listing
 from core.fields import About, Field
 from core.inputs.files import InputFile
+from sweeps.config.interpolation import follows
 from sweeps.config.overrides import Glob, Span
 from sweeps.config.recipe import Recipe
 from sweeps.grid import spans
@@ -80,7 +81,8 @@ class Axes:
         return [list(names) for names in dict.fromkeys(map(tuple, together.values()))]
 
     def _is_outer(self, name: str) -> bool:
-        return self._recipe.is_group(name) or "." in name or self.field(name).kind is InputFile
+        several_formulas = len(self.items[name]) > 1 and follows(self.items[name])
+        return several_formulas or self._recipe.is_group(name) or "." in name or self.field(name).kind is InputFile
 
     def _count(self, name: str, items: list[Any]) -> int:
         try:
@@ -93,8 +95,10 @@ class Axes:
         recipe = self._recipe
         if name in recipe.study.options:
             return items
-        options = sorted(recipe.catalog.groups[name]) if recipe.is_group(name) else map(str, self.field(name).words)
-        return with_options(name, items, list(options))
+        field = self.field(name)
+        words = [*map(str, field.words), *getattr(field.kind, "__members__", ())]
+        options = sorted(recipe.catalog.groups[name]) if recipe.is_group(name) else words
+        return with_options(name, items, options)
 
 
 def with_options(name: str, items: list[Any], options: list[str]) -> list[Any]:
@@ -111,4 +115,4 @@ def with_options(name: str, items: list[Any], options: list[str]) -> list[Any]:
 
 
 def _is_wild(item: Any) -> bool:
-    return isinstance(item, Glob) or (isinstance(item, str) and item == "all")
+    return isinstance(item, Glob) or (type(item) is str and item == "all")

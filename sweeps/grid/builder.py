@@ -1,6 +1,5 @@
 """Blocks from a recipe: for one combination of the outer axes, every parameter's checked values."""
 
-import graphlib
 import inspect
 import os
 from collections.abc import Mapping, Sequence
@@ -11,16 +10,17 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import InputError, listing, quote
+from core.errors import InputError, quote
 from core.fields import About, Field
 from core.inputs.files import InputFile
 from core.inputs.yaml_files import read_yaml
+from sweeps.config.interpolation import Verbatim, follows
 from sweeps.config.overrides import Span
-from sweeps.config.recipe import SWEEP_KEYS, Recipe
+from sweeps.config.recipe import Recipe
 from sweeps.grid import spans
 from sweeps.grid.axes import Axes, with_options
 from sweeps.grid.block import Block, Column
-from sweeps.grid.following import follow, follows, references
+from sweeps.grid.following import Followers
 from sweeps.grid.presets import is_preset, with_value
 from sweeps.grid.values import Values, canonical, check
 from sweeps.ids import hash_text
@@ -33,6 +33,7 @@ class Builder:
     def __init__(self, recipe: Recipe, axes: Axes, reads: Reads) -> None:
         self._recipe, self._axes, self._reads = recipe, axes, reads
         self.digests: dict[str, str] = {}
+        self.shipped: set[str] = set()  # those of the digests that are of our own presets, as we ship them
         self.shown: dict[str, Values | Span] = {}
         self._parameters = recipe.study.parameter_fields
         self._defaults = recipe.model.python_defaults()
@@ -78,7 +79,7 @@ class Builder:
             step = study.step_named[argument]
             given = {key: self._constant(key, firsts.get(key, config.get(key))).items.item(0) for key in step.arguments}
             results[argument] = self._reads.result(step, given)
-        return with_options(name, items, list(study.options[name](**results)))
+        return with_options(name, items, [Verbatim(option) for option in study.options[name](**results)])
 
     def _spelled(self, name: str) -> list[Any]:
         items, field = self._axes.items[name], self._axes.field(name)
@@ -88,6 +89,10 @@ class Builder:
             self.shown[name] = check(Field(name, str, About()), [str(item) for item in items])
             return items
         if follows(items):
+            if any(isinstance(item, Span) for item in items):
+                raise InputError(f"{name}: a value with ${{...}} cannot share an axis with a range.")
+            if len(items) > 1:
+                self.shown[name] = check(Field(name, str, About()), [str(item) for item in items])
             return items
         self.shown[name] = values = self._check(name, items)
         return items if field.kind is InputFile else list(values.items.tolist())
@@ -96,7 +101,7 @@ class Builder:
         """The composed values with the outer axes' laid over them, and the name of each structured one."""
         groups = {name: str(option) for name, option in fixed.items() if self._recipe.is_group(name)}
         composed = self._recipe.composer.compose({**self._recipe.choices, **groups})
-        config = {key: value for key, value in composed.values.items() if key not in SWEEP_KEYS}
+        config = {key: value for key, value in composed.values.items() if key not in self._recipe.sweep_keys}
         for key in config:
             self._recipe.check_key(str(key), config)
         labels = {group: option for group, option in composed.choices.items() if group not in ("study", "experiment")}
@@ -114,10 +119,16 @@ class Builder:
             if name in labels and not follows(config.get(name)):
                 content = canonical(self._constant(name, config.get(name), labels[name]).items.item(0))
                 self.digests[f"{name}={labels[name]}"] = f"{hash_text(content):016x}"
+                if self._is_as_shipped(name, labels[name], config.get(name)):
+                    self.shipped.add(f"{name}={labels[name]}")
         for key in [key for key in fixed if "." in key]:
             root, *path = key.split(".")
             config[root] = with_value(config.get(root), path, fixed[key], key)
-        return config, labels
+        return {"hydra": self._recipe.hydra_node(composed.choices), **config}, labels
+
+    def _is_as_shipped(self, group: str, option: str, content: Any) -> bool:
+        catalog, composer = self._recipe.catalog, self._recipe.composer
+        return catalog.is_shipped(group, option) and (not catalog.own or content == composer.alone(group, option))
 
     def _complete(
         self,
@@ -133,28 +144,21 @@ class Builder:
             for name in (*self._parameters, *extras)
         }
         pending = {name: value for name, value in raw.items() if name not in columns}
-        graph = {name: [other for other in references(value) if other in pending] for name, value in pending.items()}
-        try:
-            order = list(graphlib.TopologicalSorter(graph).static_order())
-        except graphlib.CycleError as error:
-            raise InputError(f"these values follow each other in a circle: {listing(error.args[1])}.") from None
-        for name in order:
-            if isinstance(pending[name], str) and pending[name] == "???":
+        following = {name: value for name, value in pending.items() if follows(value)}
+        for name, value in pending.items():
+            if type(value) is str and value == "???":
                 raise InputError(f"{name} has no value. Give it one: {name}=...")
-            if follows(pending[name]):
-                known = {other: (self._axes.field(other), column) for other, column in columns.items()}
-                columns[name] = follow(self._axes.field(name), pending[name], shape, known, config, labels.get(name))
-                self._note_files(columns[name].values)
-            else:
-                columns[name] = Column(self._constant(name, pending[name], labels.get(name)))
-        derived = frozenset(name for name, value in pending.items() if follows(value))
+            if name not in following:
+                columns[name] = Column(self._constant(name, value, labels.get(name)))
+        followers = Followers(following, columns, shape, config, labels, self._axes.field, self._recipe.resolver_cache)
+        for name in following:
+            self._note_files(followers.column(name).values)
+        derived = frozenset(name for name in following if len(self._axes.items.get(name, ())) < 2)
         return Block(shape, {name: columns[name] for name in raw}, derived)
 
     def _axis(self, name: str, items: list[Any]) -> Values:
         if any(map(spans.is_interval, items)):
             raise InputError(f"{name}: an interval() has no values until it is sampled. Add --sample N.")
-        if follows(items):
-            raise InputError(f"{name}: a value with ${{...}} cannot be one of several on an axis.")
         self.shown[name] = values = self._check(name, items)
         return values
 

@@ -51,6 +51,7 @@ class Grid:
         if not self.parts:
             raise InputError(f"where: no trial of the grid meets {recipe.where!r}.")
         self.digests, self.axes = self._builder.digests, self._builder.shown
+        self.shipped_presets = self._builder.shipped
         self.zips = [names for names in (*self._axes.outer, *self._axes.inner) if len(names) > 1]
 
     def __len__(self) -> int:
@@ -78,7 +79,9 @@ class Grid:
     @cached_property
     def varied(self) -> list[str]:
         """The parameters that are swept, in the order of their axes; not those that merely follow them."""
-        derived = self.parts[0].block.derived
+        axes = self._recipe.axes
+        moving = {name.removesuffix("_file") for name in axes if name not in self.fixed}
+        derived = self.parts[0].block.derived | ({name.partition(".")[0] for name in axes if "." in name} - moving)
         names = dict.fromkeys([*self._recipe.axes, *self.schema.names])
         return [name for name in names if name not in self.fixed and name not in derived]
 

@@ -17,6 +17,7 @@ from core.errors import InputError
 from core.fields import Field
 from core.inputs.files import InputFile
 from sweeps.columns import arrow_field
+from sweeps.config.interpolation import Verbatim
 from sweeps.config.overrides import Span
 from sweeps.grid import spans
 from sweeps.ids import Hashes, hash_numbers, hash_text
@@ -48,6 +49,8 @@ def check(field: Field, raw_items: Sequence[Any], label: str | None = None) -> V
             except InputError as error:
                 raise InputError(f"{field.name}: {error}") from None
             parts.append(_check_numbers(field, numbers_))
+        elif isinstance(item, Verbatim) and field.kind in (str, object, Any):
+            parts.append(_boxed([str(item)]))
         else:
             parts.append(_boxed([field.parse(_guess(item) if field.kind in (object, Any) else item)]))
     dtypes = {part.dtype for part in parts}

@@ -17,10 +17,11 @@ def front_chart(results: StoredResults, goal: Goal) -> Chart | None:
     if len(goal.objectives) < 2 or not results.varied:
         return None
     rows = results.designs(*goal.objectives)
-    rows = rows[goal.contending(results, rows[goal.objectives].notna().all(axis=1).to_numpy())]
+    rows = rows[goal.contending(results, rows[goal.objectives].notna().all(axis=1).to_numpy())[0]]
     if rows.empty:
         return None
     caption = f"No design beats one on the front in every objective: {goal}."
+    caption += f" Only designs with {results.requirement} are shown." * bool(results.requirement)
     if goal.within:
         chosen, condition = last_condition(rows, goal.within)
         rows, caption = rows[chosen], f"At {condition}. {caption}"

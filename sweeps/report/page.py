@@ -2,7 +2,7 @@
 
 import base64
 import html
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -37,17 +37,30 @@ def write_report(results: StoredResults, study: Study | None) -> Path:
     return path
 
 
+def report_on(results: StoredResults, minimize: Sequence[str], maximize: Sequence[str], require: str | None) -> Path:
+    """The report of a folder, with other objectives or another requirement if they are given."""
+    results.require_ok()
+    goal = Goal.chosen(results, minimize, maximize)
+    results.launch = results.launch | {"minimize": goal.minimize, "maximize": goal.maximize}
+    return write_report(results.meeting(require), results.study)
+
+
 def _page(results: StoredResults, study: Study | None) -> str:
     units, goal, launch = results.units, Goal.default(results), results.launch
     findings = answers(results, study)
-    metrics = telling_metrics(results, goal)
-    own = [plot for plot in (study.plots(results) if study and study.plots else ()) if plot]
-    plots = [front_chart(results, goal), *(own or plain_charts(results, metrics))]
+    whole = results.unrestricted
+    shown = results if results.count else whole
+    metrics = telling_metrics(whole, goal)
+    own = [plot for plot in (shown.told(study.plots, study) if study else ()) if plot]
+    plots = [front_chart(results, goal) if results.count else None, *(own or plain_charts(shown, metrics))]
+    if study and study.version != results.manifest.model_version:
+        age = f"These results are of version {results.manifest.model_version}; the study is now at {study.version}."
+        findings.insert(0, Finding(age, note="Run the sweep again for today's numbers."))
     sections = [
         *(_finding(finding, units) for finding in findings),
         _figures("Plots", plots, units),
-        _figures("Which parameters matter", (importance(results, metric) for metric in metrics), units),
-        _finding(_all_designs(results), units, TABLE_ROWS),
+        _figures("Which parameters matter", (importance(whole, metric) for metric in metrics), units),
+        _finding(_all_designs(shown), units, TABLE_ROWS),
         _failures(results),
         _origin(results),
     ]
@@ -65,7 +78,7 @@ def _page(results: StoredResults, study: Study | None) -> str:
 
 
 def _all_designs(results: StoredResults) -> Finding:
-    if results.count == 1:
+    if results.unrestricted.count == 1:
         values = {name: results.arrow([name])[name][0].as_py() for name in results.filled(results.metrics)}
         rows = [
             (name, with_unit(name, value, results.units), column_note(results.column(name), "help"))
@@ -77,7 +90,8 @@ def _all_designs(results: StoredResults) -> Finding:
         len(designs) > TABLE_ROWS
     )
     notes += ["Means over seeds; ± is the 95% interval."] * ("seed" in results.swept)
-    return Finding("All designs", thinned(designs, TABLE_ROWS), " ".join(notes))
+    title = "All designs" + f" with {results.requirement}" * bool(results.requirement)
+    return Finding(title, thinned(designs, TABLE_ROWS), " ".join(notes))
 
 
 def _failures(results: StoredResults) -> str:
@@ -96,6 +110,7 @@ def _origin(results: StoredResults) -> str:
     )
     facts = [
         ("Started", launch["started"]),
+        ("Required", results.requirement),
         ("Held fixed", ", ".join(fixed)),
         *(
             (

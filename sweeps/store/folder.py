@@ -4,7 +4,7 @@ import errno
 import os
 import shutil
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,8 @@ from filelock import FileLock, Timeout
 from core.errors import InputError
 from sweeps.ids import Hashes, from_text, locate
 from sweeps.interrupts import uninterrupted
-from sweeps.store.manifest import LATEST, NAME, REPORT, Manifest
+from sweeps.store.manifest import LATEST, Manifest
+from sweeps.store.previous import move_aside, move_was_cut_short
 from sweeps.store.table import WORK, StoredTable, publish
 
 FLUSH_SECONDS = 2.0
@@ -42,7 +43,7 @@ def refusal(root: Path, conflict: str) -> InputError:
 
 
 @contextmanager
-def writing(root: Path, manifest: Manifest, fresh: bool) -> Iterator["Writer"]:
+def writing(root: Path, manifest: Manifest, fresh: bool, ours: Collection[str] = ()) -> Iterator["Writer"]:
     """The lock is the system's, so it ends with its process."""
     try:
         root.mkdir(parents=True, exist_ok=True)
@@ -53,15 +54,18 @@ def writing(root: Path, manifest: Manifest, fresh: bool) -> Iterator["Writer"]:
         raise InputError(f"cannot write to {root}: {error.strerror}. Choose another run.out.") from None
     with lock:
         with _disk_errors(root):
-            writer = Writer(root, manifest, fresh)
+            writer = Writer(root, manifest, fresh, ours)
         yield writer
 
 
 class Writer:
-    def __init__(self, root: Path, manifest: Manifest, fresh: bool) -> None:
+    """Results that a change to `ours`, the shipped model and presets, has `outdated` are moved aside."""
+
+    def __init__(self, root: Path, manifest: Manifest, fresh: bool, ours: Collection[str] = ()) -> None:
         self.root, self.manifest = root, manifest
-        self.moved_to: Path | None = None
+        self.moved_to: Path | None = move_aside(root, []) if move_was_cut_short(root) else None
         old = Manifest.read(root)
+        self.outdated = old.outdated(manifest, ours) if old and not fresh else None
         names = ["trials", *dict.fromkeys([*(old.tables if old else ()), *manifest.tables])]
         self._tables = {name: StoredTable(root, name) for name in names}
         for name in set(names) - ({"trials", *old.tables} if old else set()):
@@ -72,14 +76,16 @@ class Writer:
         shutil.rmtree(root / WORK, ignore_errors=True)
         self.settled, ok, self._errors = (np.zeros(0, np.uint64), 0, 0) if fresh else settled_ids(root)
         conflict = old.conflict(manifest) if old else None
-        if conflict and ok:
+        if conflict and ok and not self.outdated:
             raise refusal(root, conflict)
         if fresh or conflict:  # with no result that is ok, there is nothing to mix
-            self._move_aside(names)
+            with uninterrupted():
+                self.moved_to = move_aside(root, names) or self.moved_to
+            self._tables = {name: StoredTable(root, name) for name in ("trials", *manifest.tables)}
             self.settled, self._errors, old = self.settled[:0], 0, None
         if old:
             manifest.inputs, manifest.launches = old.inputs | manifest.inputs, old.launches
-        self._pending: dict[str, list[pa.Table]] = {name: [] for name in names}
+        self._pending: dict[str, list[pa.Table]] = {name: [] for name in self._tables}
         self._pending_bytes, self._flushed = 0, time.monotonic()
 
     def begin(self, launch: dict[str, Any], ids: Hashes, schema: pa.Schema, fills: dict[str, Any]) -> None:
@@ -135,16 +141,6 @@ class Writer:
         ids = np.concatenate([np.zeros(0, np.uint64), *map(from_text, owners)])
         if len(orphans := ids[locate(ids, self.settled) < 0]):
             table.drop_unless(lambda piece: ~np.isin(from_text(piece["trial_id"]), orphans))
-
-    def _move_aside(self, tables: list[str]) -> None:
-        present = [name for name in (*tables, REPORT, LATEST, NAME) if os.path.lexists(self.root / name)]
-        if present:
-            stamp = time.strftime("%Y-%m-%d_%H-%M-%S")
-            free = (self.root / "previous" / (stamp + "+" * extra) for extra in range(200))
-            self.moved_to = next(path for path in free if not path.exists())
-            self.moved_to.mkdir(parents=True)
-            for name in present:
-                (self.root / name).rename(self.moved_to / name)
 
 
 @contextmanager

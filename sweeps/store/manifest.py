@@ -1,6 +1,7 @@
 """`sweep.yaml`: what a result folder holds, and how each launch came about."""
 
-from dataclasses import asdict, dataclass, field, fields
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,19 @@ class Manifest:
             content, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120
         )
         publish(folder / NAME, folder / WORK, lambda draft: draft.write_text(text, encoding="utf-8"))
+
+    def outdated(self, new: "Manifest", ours: Collection[str]) -> str | None:
+        """What a release has changed since these results, if it is not the user who changed something.
+
+        `ours` has those of the new manifest's model and presets that we ship.
+        """
+        same_model = (self.study, self.model) == (new.study, new.model)
+        if same_model and new.model in ours and self.model_version < new.model_version:
+            return f"The study {self.study} is now at version {new.model_version}, and gives other numbers"
+        changed = [name for name, digest in new.inputs.items() if self.inputs.get(name, digest) != digest]
+        if changed and set(changed) <= set(ours) and not replace(self, inputs={}).conflict(new):
+            return f"The preset {changed[0]} has changed with this release"
+        return None
 
     def conflict(self, new: "Manifest") -> str | None:
         """Why the trials of `new` must not join these."""

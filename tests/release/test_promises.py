@@ -44,8 +44,12 @@ def test_a_folder_opens_and_resumes(old, cli, folder):
     assert [cli(command, folder).status for command in ("show", "best", "report")] == [0, 0, 0]
     manifest = yaml.safe_load(Path(folder, "sweep.yaml").read_text())
     again = cli(*shlex.split(manifest["launches"][-1]["command"])[1:])
+    assert again.status == 0, again.err
     if Recipe(Request({"study": manifest["study"]})).study.version == manifest["model_version"]:
-        assert (again.status, "Nothing to run" in again.out) == (0, True), again.err
+        assert "Nothing to run" in again.out
     else:
-        assert (again.status, "run.fresh" in again.err) == (2, True)
+        assert f"the old results are now in {folder}/previous/" in again.err
+        assert len(sweeps.load(folder, latest=True)) == len(before)
+        folder = f"{folder}/previous"
+        assert [cli(command, folder).status for command in ("show", "best", "report")] == [0, 0, 0]
     pd.testing.assert_frame_equal(sweeps.load(folder, latest=True)[before.columns], before)
