@@ -9,7 +9,7 @@ import yaml
 from rich.console import Console
 
 from sweeps.columns import note
-from sweeps.config.overrides import Span, split_override
+from sweeps.config.overrides import Span, as_typed, split_override
 from sweeps.config.recipe import Recipe, Request
 from sweeps.grid.values import Values
 from sweeps.progress import Progress
@@ -80,9 +80,7 @@ def _spelled(values: Values) -> str:
     def spell(cell: Any) -> str:
         if isinstance(cell, float):
             return f"{cell * 100:.6g}%" if unit == "fraction" else f"{cell:.10g}"
-        return (
-            "null" if cell is None else str(cell).lower() if isinstance(cell, bool) else str(cell).replace("\n", "\\n")
-        )
+        return as_typed(cell) if cell is None or isinstance(cell, bool) else str(cell).replace("\n", "\\n")
 
     many = len(values) > _SHOWN_VALUES
     cells = [*map(spell, values.stored[: 4 if many else None].to_pylist())]

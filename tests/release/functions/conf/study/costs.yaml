@@ -1,0 +1,3 @@
+# @package _global_
+model: costs.cost
+n: 1
