@@ -7,6 +7,7 @@ from typing import Any
 from core.errors import InputError
 from core.inputs.reading import auditing
 from core.steps import Step
+from sweeps import terminal
 from sweeps.grid.values import canonical
 
 
@@ -49,5 +50,7 @@ class Reads:
         for reading in readings:
             if (account := reading.as_dict()) not in self.readings:
                 self.readings.append(account)
+                if self._warn is terminal.warn:  # a program finds the same in `sweep.yaml`
+                    terminal.say(f"{reading.name}: {reading.summary()}", terminal.errors)
                 for message in reading.warnings:
                     self._warn(f"{reading.name}: {message}")

@@ -1,14 +1,17 @@
 """Field failure data by drive model: Backblaze's daily files, or a table with drive-days and failures."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from core.arrays import Floats
-from core.errors import InputError
-from core.inputs.files import InputFile
-from core.inputs.headers import Columns, find_header, require_header
+from core.arrays import Array, Flags, Floats, Ints
+from core.errors import InputError, quote
+from core.inputs.drive_days import DriveDays
+from core.inputs.files import InputFile, without_copies
+from core.inputs.headers import Columns, Layout, find_header, likeness, require_header
+from core.inputs.names import warn_of_lookalikes
 from core.inputs.reading import Reading
 from core.inputs.tables import Table, read_table
 from core.units import HOURS_PER_YEAR, parse_quantity
@@ -27,7 +30,10 @@ _BY_MODEL = Columns(
     },
     _CAPACITY,
 )
-_TOTALS = {"total", "totals", "sum", "all", "all drives", "grand total"}
+_TOTALS = re.compile(
+    r"\b(sub)?total(s|e|es)?\b|^\W*(sum|all( \w+)?|overall|combined|summe|gesamt\w*|итого|合計|合计|总计)\W*$",
+    re.IGNORECASE,
+)
 
 
 @dataclass
@@ -48,6 +54,10 @@ def recognises(path: Path) -> bool:
     return any(find_header(path, columns) for columns in (_DAILY, _BY_MODEL))
 
 
+def resembles(path: Path) -> float:
+    return likeness(path, _DAILY, _BY_MODEL)
+
+
 def inspect(source: InputFile) -> Reading:
     return _read(source)[1]
 
@@ -60,8 +70,10 @@ def read_drive_stats(source: InputFile) -> dict[str, ModelRecord]:
 def _read(source: InputFile) -> tuple[dict[str, ModelRecord], Reading]:
     reading = Reading(source.name, "drive statistics")
     models: dict[str, ModelRecord] = {}
+    counted, tables = DriveDays(), []
     for path in source.files:
-        daily = find_header(path, _DAILY)
+        layout = require_header(path, _DAILY, _BY_MODEL)
+        daily = "failure" in layout.places
         form = "Backblaze daily" if daily else "table by model"
         if reading.format not in ("", form):
             raise InputError(
@@ -69,7 +81,18 @@ def _read(source: InputFile) -> tuple[dict[str, ModelRecord], Reading]:
                 "Name one of them."
             )
         reading.format = form
-        _add(read_table(path, daily or require_header(path, _BY_MODEL), reading), models)
+        if daily:
+            _add_days(read_table(path, layout, reading), counted, models)
+        else:
+            tables.append((path, layout))
+    for path in without_copies(tuple(dict(tables)), reading.warn):
+        _add_models(path, dict(tables)[path], reading, models)
+    if counted.repeats:
+        reading.warn(
+            f"{counted.repeats:,} rows repeat the day and drive of another, first in {counted.first_repeat}. "
+            "Each drive-day counts once."
+        )
+    warn_of_lookalikes(models, "models", reading)
     reading.facts |= {
         "models": len(models),
         "drive_days": round(sum(record.drive_days for record in models.values())),
@@ -80,24 +103,55 @@ def _read(source: InputFile) -> tuple[dict[str, ModelRecord], Reading]:
     return models, reading
 
 
-def _add(table: Table, models: dict[str, ModelRecord]) -> None:
+def _add_days(table: Table, counted: DriveDays, models: dict[str, ModelRecord]) -> None:
     names, codes = table.labels("model")
-    if "failure" in table:
-        words, word_codes = table.labels("failure")
-        meaning = {"0": 0, "0.0": 0, "false": 0, "no": 0, "1": 1, "1.0": 1, "true": 1, "yes": 1}
-        failures = np.array([meaning.get(word.lower(), -1) for word in words], dtype=np.int64)[word_codes]
-        table.reject(failures < 0, "whose failure is neither 0 nor 1")
-        days = np.ones(len(table), dtype=np.int64)
-    else:
-        days, failures = table.integers("drive_days"), table.integers("failures")
-        table.reject((days <= 0) | (failures < 0) | (failures > days), "with impossible counts")
+    words, word_codes = table.labels("failure")
+    meaning = {"0": 0, "0.0": 0, "false": 0, "no": 0, "1": 1, "1.0": 1, "true": 1, "yes": 1}
+    failures = np.array([meaning.get(word.lower(), -1) for word in words], dtype=np.int64)[word_codes]
+    table.reject(failures < 0, "whose failure is neither 0 nor 1")
     capacity = _capacity_tb(table)
-    totals = np.isin(codes, [code for code, name in enumerate(names) if name.lower() in _TOTALS])
-    keep = table.sound() & ~totals
-    table.reading.records += int(keep.sum())
-    for code in np.unique(codes[keep]):
-        rows = keep & (codes == code)
-        record = models.setdefault(" ".join(names[code].split()), ModelRecord())
+    days, failed = counted.first_times(table, failures > 0)
+    keep = table.sound() & (days | failed)
+    table.reading.records += int((keep & days).sum())
+    _add(names, np.where(keep, codes, -1), days, failed, capacity, models)
+
+
+def _add_models(path: Path, layout: Layout, reading: Reading, models: dict[str, ModelRecord]) -> None:
+    others = {f"_{place}": place for place in range(min(layout.width, 50)) if place not in layout.places.values()}
+    table = read_table(path, replace(layout, places={**layout.places, **others}), reading)
+    names, codes = table.labels("model", required=False)
+    nameless = np.array([not re.search(r"\w", name) for name in names], bool)[codes]
+    totals = _say_total(table, "model")
+    for column in (*others, "capacity"):
+        totals |= nameless & _say_total(table, column) if column in table else False
+    table.leave_out(totals)
+    days, failures = table.integers("drive_days"), table.integers("failures")
+    rest = ~totals & (days > 0)
+    sums = rest & (2 * days == days[rest].sum()) & (2 * failures == failures[rest].sum()) & (rest.sum() > 2)
+    if sums.any() and (sums.argmax() in np.flatnonzero(rest)[[0, -1]]):
+        table.leave_out(sums)
+        if not nameless[sums.argmax()]:
+            reading.warn(f"{quote(names[codes[sums.argmax()]])} is the sum of the other rows, and is left out.")
+    table.reject(np.array([not name for name in names], bool)[codes], "without model")
+    table.reject((days <= 0) | (failures < 0) | (failures > days), "with impossible counts")
+    capacity = _capacity_tb(table)
+    keep = table.sound()
+    reading.records += int(keep.sum())
+    _add(names, np.where(keep, codes, -1), days, failures, capacity, models)
+
+
+def _say_total(table: Table, column: str) -> Flags:
+    texts, codes = table.labels(column, required=False)
+    return np.array([bool(_TOTALS.search(text)) for text in texts], bool)[codes]
+
+
+def _add(
+    names: list[str], codes: Ints, days: Array, failures: Array, capacity: Floats, models: dict[str, ModelRecord]
+) -> None:
+    """Rows whose code is -1 do not count."""
+    for code in np.unique(codes[codes >= 0]):
+        rows = codes == code
+        record = models.setdefault(names[code], ModelRecord())
         record.drive_days += int(days[rows].sum())
         record.failures += int(failures[rows].sum())
         known = capacity[rows & (capacity > 0)]  # Backblaze writes -1 on days when a drive did not say
@@ -111,7 +165,7 @@ def _capacity_tb(table: Table) -> Floats:
     texts, codes = table.labels("capacity", required=False)
     if any(text[-1:] in ("B", "b") for text in texts):  # `12TB`, as Backblaze's reports print it
         try:
-            return np.array([parse_quantity(text, "TB") if text else np.nan for text in texts])[codes]
+            return np.array([parse_quantity(t, "TB") if re.search(r"\d", t) else np.nan for t in texts])[codes]
         except InputError as error:
             raise InputError(f"{table.path}: capacity {error}") from None
     if "capacity" in table.units:

@@ -1,8 +1,10 @@
 """An input as the user names it: a file, a folder or a glob."""
 
+import filecmp
 import glob
 import hashlib
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -56,6 +58,20 @@ class InputFile:
                 return content.hexdigest()
             total.update(os.fsencode(file.relative_to(self.root).as_posix()) + content.digest())
         return total.hexdigest()
+
+
+def without_copies(files: tuple[Path, ...], warn: Callable[[str], None]) -> list[Path]:
+    """Of files with the same bytes, the first."""
+    by_size: dict[int, list[Path]] = {}
+    kept = []
+    for file in files:
+        alike = by_size.setdefault(file.stat().st_size, [])
+        if first := next((other for other in alike[-50:] if filecmp.cmp(other, file, shallow=False)), None):
+            warn(f"{file.name} and {first.name} are copies of one file, which counts once.")
+        else:
+            alike.append(file)
+            kept.append(file)
+    return kept
 
 
 def _visible_files(path: Path) -> list[Path]:

@@ -5,14 +5,21 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from core.errors import InputError, listing
-from core.inputs.text import head, is_parquet
+from core.inputs import json_lines
+from core.inputs.text import heads, is_parquet
 from core.units import factor
 
 DELIMITERS = (",", ";", "\t", "|", " ")
+JSON_LINES = "json"  # stands for the delimiter of a file with an object on each line
+DAY = "day_of_time"  # the place of a column of dates that stands beside the column `time`
 _TITLE_LINES = 40
+_MOST_COLUMNS = 1000
+_CLOCKS = ("clock", "timeofday", "clocktime", "hour")
 _MEASURES = ("s", "B", "B/s", "fraction")
 
 
@@ -37,6 +44,22 @@ class Layout:
     places: Mapping[str, int]
     units: Mapping[str, str] = field(default_factory=dict)
     header: Sequence[str] = ()
+    sheet: str = ""
+
+    def repeated(self) -> list[str]:
+        """The chosen columns whose name another column has too, but for a unit or a period in brackets."""
+        names = [_name_and_unit(cell)[0] or _key(re.sub(r"\.\d$", "", cell)) for cell in self.header]
+        places = [place for name, place in self.places.items() if names and not name.startswith("_")]
+        return [self.header[place] for place in places if names.count(names[place]) > 1]
+
+
+class _Candidate(NamedTuple):
+    """One way to read one early line as a header."""
+
+    delimiter: str
+    above: int  # lines
+    cells: Sequence[str]
+    below: Sequence[str]
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -51,8 +74,48 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def find_header(path: Path, columns: Columns) -> Layout | None:
-    """The layout of a text or Parquet table that has all the required columns."""
-    for delimiter, index, cells, below in _candidates(path):
+    """The layout of a table that has all the required columns: text, Parquet, or the one sheet that fits."""
+    return _only(path, [_header_of(candidates, columns, sheet) for sheet, candidates in _candidates(path).items()])
+
+
+def require_header(path: Path, *choices: Columns) -> Layout:
+    """As `find_header`, or a message that names the missing columns of the nearest of the choices."""
+    for columns in choices:
+        if layout := find_header(path, columns):
+            return layout
+    _, missing, cells, sheet = max((_nearest(path, columns) for columns in choices), key=lambda near: near[0])
+    if not cells:
+        raise InputError(f"{path} is empty.")
+    header = f"The header of its nearest sheet, {sheet}," if sheet else "Its header"
+    raise InputError(f"{path} has no column {listing(missing)}. {header} reads: {listing(cells, 12)[:300]}.")
+
+
+def likeness(path: Path, *choices: Columns) -> float:
+    """How near the file comes to a table with such columns: 0 unless it has two, and half of those required."""
+    return max(
+        score if score >= 1 and 2 * len(missing) <= len(columns.required) else 0
+        for columns in choices
+        for score, missing, _, _ in [_nearest(path, columns)]
+    )
+
+
+def find_rows(path: Path, shape: Mapping[str, str]) -> Layout | None:
+    """The layout of a table without a header, most of whose rows match `shape`: a pattern for each column."""
+    return _only(path, [_rows_of(lines[:200], shape, sheet) for sheet, lines in heads(path).items()])
+
+
+def _only(path: Path, layouts: list[Layout | None]) -> Layout | None:
+    fitting = [layout for layout in layouts if layout]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{path} has {len(fitting)} sheets that fit: {listing(layout.sheet for layout in fitting)}. "
+            "Hide all but one, or save each that you want as a file of its own."
+        )
+    return fitting[0] if fitting else None
+
+
+def _header_of(candidates: Sequence[_Candidate], columns: Columns, sheet: str) -> Layout | None:
+    for delimiter, index, cells, below in candidates:
         places, units = _match(cells, columns)
         if columns.required.keys() <= places.keys():
             widths = Counter(len(split(line, delimiter)) for line in below if line.strip(delimiter + " \t"))
@@ -61,25 +124,36 @@ def find_header(path: Path, columns: Columns) -> Layout | None:
             trailing = width > max(places.values()) and (
                 width <= len(cells) or not any(any(split(line, delimiter)[len(cells) :]) for line in below[:5])
             )
-            return Layout(delimiter, index + 2, width if trailing else len(cells), places, units, cells)
+            places |= _day_and_clock(cells, places)
+            return Layout(delimiter, index + 2, width if trailing else len(cells), places, units, cells, sheet)
     return None
 
 
-def require_header(path: Path, columns: Columns) -> Layout:
-    """As `find_header`, or a message that names the missing columns."""
-    if layout := find_header(path, columns):
-        return layout
-    rows = [cells for _, _, cells, _ in _candidates(path)]
-    if not rows:
-        raise InputError(f"{path} is empty.")
-    nearest = max(rows, key=lambda cells: len(_match(cells, columns)[0]))
-    missing = [name for name in columns.required if name not in _match(nearest, columns)[0]]
-    raise InputError(f"{path} has no column {listing(missing)}. Its header reads: {listing(nearest, 12)[:300]}.")
+def _day_and_clock(cells: Sequence[str], places: Mapping[str, int]) -> dict[str, int]:
+    """The places of a time stamp that is split over two columns."""
+    keys = [_name_and_unit(cell)[0] or _key(cell) for cell in cells]
+    day = next((place for place, key in enumerate(keys) if key in ("date", "day")), None)
+    if "time" not in places or day is None:
+        return {}
+    clock = places["time"] if places["time"] != day else next((i for i, key in enumerate(keys) if key in _CLOCKS), None)
+    return {} if clock is None else {"time": clock, DAY: day}
 
 
-def find_rows(path: Path, shape: Mapping[str, str]) -> Layout | None:
-    """The layout of a table without a header, most of whose rows match `shape`: a pattern for each column."""
-    lines = head(path)[:200]
+def _nearest(path: Path, columns: Columns) -> tuple[float, list[str], Sequence[str], str]:
+    """The best header's score, the columns that it lacks, its cells and its sheet."""
+    best: tuple[float, list[str], Sequence[str], str] = (-1, [], (), "")
+    for sheet, candidates in _candidates(path).items():
+        for candidate in candidates:
+            places = _match(candidate.cells, columns)[0]
+            missing = [name for name in columns.required if name not in places]
+            score = len(places) / 2 + (len(columns.required) - len(missing)) / (4 * len(columns.required))
+            prose = candidate.delimiter == " " and len(candidate.cells) > 2 * len(places)
+            if (score := min(score, 0.9) if prose else score) > best[0]:
+                best = (score, missing, candidate.cells, sheet)
+    return best
+
+
+def _rows_of(lines: Sequence[str], shape: Mapping[str, str], sheet: str) -> Layout | None:
     patterns = [re.compile(pattern, re.IGNORECASE) for pattern in shape.values()]
     filled = sum(bool(line.strip(",;| \t")) and not line.startswith("#") for line in lines)
     for delimiter in DELIMITERS:
@@ -99,50 +173,73 @@ def find_rows(path: Path, shape: Mapping[str, str]) -> Layout | None:
                 if index == fitting[0] or (len(cells) >= len(shape) and any(cell[:1].isdigit() for cell in cells))
             )
             places = {name: place for place, name in enumerate(shape)}
-            return Layout(delimiter, first + 1, len(rows[fitting[0]]), places)
+            return Layout(delimiter, first + 1, len(rows[fitting[0]]), places, sheet=sheet)
     return None
 
 
-def _candidates(path: Path) -> list[tuple[str, int, list[str], list[str]]]:
-    """Each way to read each early line as a header: delimiter, index, cells, and some lines below it."""
+def _candidates(path: Path) -> dict[str, Sequence[_Candidate]]:
+    """Those of each sheet."""
     if is_parquet(path):
+        import pyarrow as pa
         import pyarrow.parquet as pq
 
         try:
-            return [("", -1, pq.read_schema(path).names, [])]
-        except (OSError, ValueError) as error:
+            return {"": [_Candidate("", -1, pq.read_schema(path).names, [])]}
+        except (OSError, ValueError, pa.ArrowException) as error:
             raise InputError(f"cannot read {path}, which is damaged or cut short: {error}") from None
-    lines = head(path)
+    return {sheet: _ways_to_read(tuple(lines[: _TITLE_LINES + 30])) for sheet, lines in heads(path).items()}
+
+
+@lru_cache(maxsize=8)
+def _ways_to_read(lines: tuple[str, ...]) -> Sequence[_Candidate]:
+    if keys := json_lines.keys_of(lines):
+        return [_Candidate(JSON_LINES, -1, keys, [])]
     return [
-        (delimiter, index, split(line.lstrip("#"), delimiter), lines[index + 1 : index + 31])
+        _Candidate(delimiter, index, cells, lines[index + 1 : index + 31])
         for index, line in enumerate(lines[:_TITLE_LINES])
         for delimiter in DELIMITERS
         if line.strip() and (delimiter in line or delimiter == ",")
         if delimiter != " " or not re.search("[,;]", line)
+        for cells in [split(line.removeprefix("#Fields:").lstrip("#"), delimiter)[:_MOST_COLUMNS]]  # as in W3C logs
     ]
 
 
 def _match(cells: Sequence[str], columns: Columns) -> tuple[dict[str, int], dict[str, str]]:
-    bare = [_key(cell) for cell in cells]
-    with_unit = [_name_and_unit(cell) for cell in cells]
+    called = _places_by_name(tuple(cells))
     places: dict[str, int] = {}
     units: dict[str, str] = {}
     for name, synonyms in {**columns.required, **columns.optional}.items():
         for key in map(_key, (name, *synonyms)):
-            found = [i for i in range(len(cells)) if key in (bare[i], with_unit[i][0]) and i not in places.values()]
-            if found:
-                places[name] = min(found, key=lambda i: bare[i] != key)
-                if with_unit[places[name]][0] == key:
-                    units[name] = with_unit[places[name]][1]
+            if found := [place for place in called.get(key, ()) if place not in places.values()]:
+                places[name] = found[0]
+                stem, unit = _name_and_unit(cells[found[0]])
+                if stem == key:
+                    units[name] = unit
                 break
     return places, units
 
 
+@lru_cache(maxsize=512)
+def _places_by_name(cells: tuple[str, ...]) -> dict[str, list[int]]:
+    """Cells that are the name alone come before those that add a unit."""
+    called: dict[str, list[int]] = {}
+    names = [(place, cell) for place, cell in enumerate(cells) if len(cell) < 100 and re.search(r"[^\W\d]", cell)]
+    for place, cell in names:
+        called.setdefault(_key(cell), []).append(place)
+    for place, cell in names:
+        called.setdefault(_name_and_unit(cell)[0], []).append(place)
+    return called
+
+
+@lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.lower())
 
 
+@lru_cache(maxsize=4096)
 def _name_and_unit(cell: str) -> tuple[str, str]:
+    if len(cell) >= 100:
+        return "", ""
     if bracketed := re.fullmatch(r"(.+?)\s*[(\[]\s*(?:in )?(.+?)\s*[)\]]", cell.strip()):
         return _key(bracketed[1]), bracketed[2]
     if suffixed := re.fullmatch(r"(.+?)[_ -](?:in[_ ])?([^_ -]+(?:[_ ](?:per[_ ])?s(?:ec)?)?)", cell.strip()):

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import InputError, InputWarning
+from core.inputs.text import looking_once
 
 MAX_SKIPPED = 0.05
 
@@ -82,6 +83,13 @@ class Reading:
         for message in self.warnings:
             warnings.warn(f"{self.name}: {message}", InputWarning, stacklevel=2)
 
+    def summary(self) -> str:
+        """The format, units and columns that were taken, in a line."""
+        units = [f"{key.removesuffix('_unit')} in {unit}" for key, unit in self.facts.items() if key.endswith("_unit")]
+        columns = self.facts.get("columns", {})
+        renamed = [f"{name} from {cell}" for name, cell in columns.items() if not cell.lower().startswith(name[:4])]
+        return "; ".join(filter(None, [f"{self.format}, {self.records:,} records", *map(", ".join, (units, renamed))]))
+
     def as_dict(self) -> dict[str, Any]:
         return {
             "input": self.name,
@@ -112,6 +120,7 @@ def auditing(max_skipped: float = MAX_SKIPPED, inspecting: bool = False) -> Iter
     readings: list[Reading] = []
     token = _audit.set(_Audit(readings, max_skipped, inspecting))
     try:
-        yield readings
+        with looking_once():
+            yield readings
     finally:
         _audit.reset(token)

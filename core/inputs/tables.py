@@ -1,4 +1,4 @@
-"""One file's rows as columns, from delimited text, Parquet or a pattern for its lines.
+"""One file's rows as columns, from delimited text, a sheet, Parquet, JSON lines or a pattern for its lines.
 
 A reader asks the table for each column as numbers, labels or times. Rows that will not convert are marked as it
 goes, and `sound()` at the end tells which rows to keep and counts the others with their line numbers.
@@ -14,8 +14,10 @@ import pyarrow.compute as pc
 import pyarrow.csv as pacsv
 
 from core.arrays import Array, Flags, Floats, Ints
-from core.errors import InputError
-from core.inputs.headers import Layout, split
+from core.errors import InputError, listing
+from core.inputs import json_lines
+from core.inputs.headers import DAY, JSON_LINES, Layout, split
+from core.inputs.names import tidy
 from core.inputs.numbers import flags, to_numbers
 from core.inputs.reading import Reading
 from core.inputs.text import blocks
@@ -46,6 +48,10 @@ class Table:
             self.reading.skip(reason, int(rows.sum()), self.path, int(self.lines[rows.argmax()]))
             self._sound &= ~rows
 
+    def leave_out(self, rows: Flags) -> None:
+        """Drop rows that are no records and are not broken either, such as totals."""
+        self._sound &= ~rows
+
     def sound(self) -> Flags:
         """The rows that nothing has rejected. The cells are let go, so ask for this last."""
         self._cells = {}
@@ -55,9 +61,13 @@ class Table:
         return pc.utf8_trim_whitespace(pc.cast(self._cells[name], pa.string())).fill_null("")
 
     def labels(self, name: str, required: bool = True) -> tuple[list[str], Ints]:
-        """The distinct texts in order of appearance, and each row's place among them."""
+        """The distinct texts in order of appearance, and each row's place among them. Kinds of space are alike."""
         distinct, codes = encode(self.text(name))
-        names: list[str] = distinct.to_pylist()
+        places: dict[str, int] = {}
+        merged = [places.setdefault(tidy(text), len(places)) for text in distinct.to_pylist()]
+        names = list(places)
+        if len(names) < len(merged):
+            codes = np.array(merged)[codes]
         if required and "" in names:
             self.reject(codes == names.index(""), f"without {name}")
         return names, codes
@@ -84,14 +94,23 @@ class Table:
 
         Failing both, Unix times tell their unit by their size, and other numbers are seconds.
         """
+        if DAY in self and self._are_clocks(name):
+            days = pc.replace_substring_regex(self.text(DAY), r"[ T]00:00(:00)?(\.0+)?Z?$", "")
+            self._cells[name] = pc.binary_join_element_wise(days, self.text(name), " ")
         if self.holds_dates(name):
             seconds = dates_to_seconds(self._cells[name], date_order, self.reading.doubt)
-            self.reject(np.isnan(seconds), f"with an unreadable {name}")
+            why = f"whose {name} has no date" if self._are_clocks(name) else f"with an unreadable {name}"
+            self.reject(np.isnan(seconds), why)
             return seconds
         values: Floats = self._convert(name, False, True)
         unit = time_unit if time_unit != "auto" else self.units.get(name, "").lower()
         if unit in ("", "utc", "unix", "epoch"):
             unit = guess_unit(values[self._sound], name, self.reading.doubt)
+            if DAY in self and len(pc.unique(self.text(DAY))) > 1 and _starts_again(values[self._sound]):
+                self.reading.doubt(
+                    f"the dates change, but {name} is neither a time of day such as 10:30:00 nor a running count. "
+                    "If it is the time stamp, set time_unit; if it is something else, rename it."
+                )
         self.reading.facts["time_unit"] = unit
         return values / self._factor(name, "s", unit)
 
@@ -101,6 +120,10 @@ class Table:
             return bool(pa.types.is_timestamp(cells.type) or pa.types.is_date(cells.type))
         dated = flags(pc.match_substring_regex(cells[:200], r"\d[-/]\w+[-/]\d|\d\.\d\d?\.\d|\d:\d|[A-Za-z]{3}.*\d{4}"))
         return bool(2 * dated.sum() > len(dated))
+
+    def _are_clocks(self, name: str) -> bool:
+        top = pc.cast(self._cells[name][:200], pa.string())
+        return bool(2 * flags(pc.match_substring_regex(top, r"^\s*\d\d?:\d\d")).sum() > len(top))
 
     def _scale(self, name: str, unit: str, assumed: str) -> float:
         return self._factor(name, self.units.get(name) or assumed or unit, unit) if unit else 1
@@ -135,18 +158,13 @@ class Table:
 
 def read_table(path: Path, layout: Layout, reading: Reading) -> Table:
     """The columns that `layout` places; get one from `core.inputs.headers`."""
+    _account_for(layout, reading)
     if not layout.delimiter:
-        import pyarrow.parquet as pq
-
-        try:
-            stored = pq.ParquetFile(path).read([layout.header[place] for place in layout.places.values()])
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot read {path}, which is damaged or cut short: {error}") from None
-        cells = pa.table({name: _plain(stored[layout.header[place]]) for name, place in layout.places.items()})
+        cells = _parquet(path, layout)
         return Table(path, reading, cells, np.arange(1, len(cells) + 1), layout)
-    parts = [
-        _parse(block, first, layout, path, reading) for first, block in _numbered(path, layout.first_line, reading)
-    ]
+    parse = _parse_json if layout.delimiter == JSON_LINES else _parse
+    numbered = _numbered(path, layout.first_line, reading, layout.sheet)
+    parts = [parse(block, first, layout, path, reading) for first, block in numbered]
     return _joined(path, reading, parts, list(layout.places), layout)
 
 
@@ -163,6 +181,53 @@ def match_lines(path: Path, pattern: str, reading: Reading, ignore: str = "") ->
             reading.skip("that do not fit the format", len(broken), path, first + int(broken[0]))
         parts.append((pa.Table.from_struct_array(groups.filter(matched)), first + np.flatnonzero(matched)))
     return _joined(path, reading, parts, re.findall(r"\(\?P<(\w+)>", pattern), None)
+
+
+def _starts_again(stamps: Floats) -> bool:
+    """Numbers that are small and go back and forth count within a day, or are durations."""
+    return bool(len(stamps) and stamps.max() < 240_000 and (np.diff(stamps) < 0).any())
+
+
+def _account_for(layout: Layout, reading: Reading) -> None:
+    if layout.sheet:
+        reading.facts["sheet"] = layout.sheet
+    if layout.header:
+        taken = {name: layout.header[place] for name, place in layout.places.items() if not name.startswith("_")}
+        reading.facts["columns"] = {"date" if name == DAY else name: cell for name, cell in taken.items()}
+    if repeated := layout.repeated():
+        reading.warn(
+            f"several columns are called {listing(repeated)}, perhaps for several periods. The first is used: "
+            "if you mean another, remove or rename the rest."
+        )
+
+
+def _parquet(path: Path, layout: Layout) -> pa.Table:
+    import pyarrow.parquet as pq
+
+    try:
+        stored = pq.ParquetFile(path).read([layout.header[place] for place in layout.places.values()])
+        stored.validate(full=True)
+        columns = {name: stored.column_names.index(layout.header[place]) for name, place in layout.places.items()}
+        cells = pa.table({name: _plain(stored.column(place)) for name, place in columns.items()})
+    except (OSError, ValueError, pa.ArrowException) as error:
+        raise InputError(f"cannot read {path}, which is damaged or cut short: {error}") from None
+    nested = [field.name for field in cells.schema if pa.types.is_nested(field.type)]
+    if wanted := [name for name in nested if not name.startswith("_")]:
+        raise InputError(f"{path}: the column {listing(wanted)} holds lists or records, where single values belong.")
+    return cells.drop_columns(nested)
+
+
+def _parse_json(block: bytes, first: int, layout: Layout, path: Path, reading: Reading) -> tuple[pa.Table, Array]:
+    keys = [layout.header[place] for place in layout.places.values()]
+    rows, lines = [], []
+    for number, line in enumerate(block.decode().split("\n"), first):
+        if (record := json_lines.record(line)) is not None:
+            rows.append([record.get(key, "") for key in keys])
+            lines.append(number)
+        elif line.strip("[] \t"):
+            reading.skip("that are no JSON object", 1, path, number)
+    cells = {name: pa.array([row[i] for row in rows], pa.string()) for i, name in enumerate(layout.places)}
+    return pa.table(cells), np.array(lines, np.int64)
 
 
 def _plain(column: pa.ChunkedArray) -> pa.ChunkedArray:
@@ -182,10 +247,10 @@ def _joined(
     return Table(path, reading, cells, np.concatenate([lines for _, lines in parts]), layout)
 
 
-def _numbered(path: Path, start: int, reading: Reading) -> Iterator[tuple[int, bytes]]:
+def _numbered(path: Path, start: int, reading: Reading, sheet: str = "") -> Iterator[tuple[int, bytes]]:
     """Blocks of the text from line `start` on, each with the number of its first line."""
     line = 1
-    for block in blocks(path, reading.warn):
+    for block in blocks(path, reading.warn, sheet=sheet):
         while line < start and block:
             block, line = block.partition(b"\n")[2], line + 1
         if block:

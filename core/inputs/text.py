@@ -7,14 +7,18 @@ import lzma
 import re
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.errors import InputError
+from core.inputs import workbooks
 
 BLOCK_BYTES = 1 << 23
 _HEAD_BYTES = 1 << 16
+_HEAD_LINE = 1 << 14  # characters; the widest real headers have a quarter of that
+_STARTS_KEPT = 8
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,8 +26,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or an Excel workbook. Unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook. Save the sheet as CSV",
+    b"PK\x03\x04": "a zip archive, or a workbook that is damaged or no .xlsx. Unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook. Save it as .xlsx without a password, or as CSV",
     b"PAR1": "a Parquet file, where text is needed",
 }
 
@@ -36,8 +40,36 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("windows_1252", _as_windows_1252)
 
 
-def blocks(path: Path, warn: Callable[[str], None] | None = None, size: int = BLOCK_BYTES) -> Iterator[bytes]:
-    """The text in pieces of about `size` bytes, each of whole lines. Bytes that are no UTF-8 are Windows-1252."""
+class _Start(NamedTuple):
+    parquet: bool
+    sheets: dict[str, list[str]]
+
+
+_starts: ContextVar[dict[Path, _Start] | None] = ContextVar("starts", default=None)
+
+
+@contextmanager
+def looking_once() -> Iterator[None]:
+    """In this block, all the readers that try a file share one look at its start."""
+    known = _starts.get()
+    token = _starts.set({} if known is None else known)
+    try:
+        yield
+    finally:
+        _starts.reset(token)
+
+
+def blocks(
+    path: Path, warn: Callable[[str], None] | None = None, size: int = BLOCK_BYTES, sheet: str = ""
+) -> Iterator[bytes]:
+    """The text in pieces of about `size` bytes, each of whole lines. Bytes that are no UTF-8 are Windows-1252.
+
+    Of a workbook, the rows of `sheet` or else of the first.
+    """
+    if _is_workbook(path):
+        if sheet := sheet or next(iter(heads(path))):
+            yield from workbooks.sheet_blocks(path, sheet)
+        return
     rest = b""
     for piece in _decoded(path, size, warn):
         rest += piece
@@ -62,15 +94,47 @@ def read_text(path: Path, most_bytes: int) -> str:
 
 
 def head(path: Path) -> list[str]:
-    """The first lines, some 64 KiB of them, to tell a format by. A Parquet file has none."""
-    if is_parquet(path):
-        return []
-    with closing(iter(blocks(path, size=_HEAD_BYTES))) as pieces:  # type: ignore[type-var]
-        return next(pieces, b"").decode().split("\n")[:-1]
+    """The first lines, 64 KiB of them at most, to tell a format by. Long ones are cut. A Parquet file has none."""
+    return list(next(iter(heads(path).values())))
+
+
+def heads(path: Path) -> dict[str, list[str]]:
+    """The `head` of each sheet. A file that is no workbook has one, without a name."""
+    return _start(path).sheets
 
 
 def is_parquet(path: Path) -> bool:
-    return _magic(path).startswith(b"PAR1")
+    known = (_starts.get() or {}).get(path)
+    return known.parquet if known else _magic(path).startswith(b"PAR1")
+
+
+def _is_workbook(path: Path) -> bool:
+    return _magic(path).startswith(b"PK\x03\x04") and workbooks.is_workbook(path)
+
+
+def _start(path: Path) -> _Start:
+    known = _starts.get()
+    if known is None:
+        return _look(path)
+    if path not in known:
+        if len(known) >= _STARTS_KEPT:
+            del known[next(iter(known))]
+        known[path] = _look(path)
+    return known[path]
+
+
+def _look(path: Path) -> _Start:
+    if is_parquet(path):
+        return _Start(True, {"": []})
+    if _is_workbook(path):
+        sheets = workbooks.first_lines(path) or {"": []}
+    else:
+        with closing(_decoded(path, _HEAD_BYTES, None)) as pieces:  # type: ignore[type-var]
+            start, more = next(pieces, b""), next(pieces, b"")
+        lines = _tidy(start.rstrip(b"\x1a")).decode().split("\n")
+        cut_short = bool(more) and len(lines[-1]) < _HEAD_LINE
+        sheets = {"": lines[:-1] if cut_short or not lines[-1] else lines}
+    return _Start(False, {name: [line[:_HEAD_LINE] for line in lines] for name, lines in sheets.items()})
 
 
 def _tidy(block: bytes) -> bytes:

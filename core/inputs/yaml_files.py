@@ -1,6 +1,7 @@
 """Users' YAML, read without YAML 1.1's surprises: `no` and `1:30` stay text, `010` is ten, no key stands twice."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
 def parse_yaml(text: str, name: str) -> dict[str, Any]:
     text = _plain_typography(text)
     try:
+        _count_quickly(text, name)
         loader = _Loader(text)
         root = loader.get_single_node()
         if root is None:
@@ -61,17 +63,34 @@ def _plain_typography(text: str) -> str:
     text = text.translate({0xA0: " ", 0x202F: " ", 0x200B: None})
     text = re.sub(r"(?m)(^|[\s\[,])[“„]([^“”\n\"]*)[”“](?=[\s\],:]|$)", r'\1"\2"', text)
     text = re.sub(r"(?m)(^|[\s\[,])‘([^‘’\n']*)’(?=[\s\],:]|$)", r"\1'\2'", text)
-    return re.sub(r"(?m)(?<=\S)[ \t]*\t[ \t]*|[ \t]+$", " ", text)
+    return re.sub(r"(?m)(?<=\S) *+\t[ \t]*|(?<![ \t])[ \t]++$", " ", text)
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(
+        f"{name} expands, with its aliases, beyond the limit of {MAX_NODES:,} values "
+        f"or {MAX_DEPTH} levels. Write long axes as range()."
+    )
+
+
+def _count_quickly(text: str, name: str) -> None:
+    """The parser in C finds a long file to be over the limits far sooner than the one in Python."""
+    if len(text) < 10_000:
+        return
+    nodes = depth = 0
+    with suppress(yaml.YAMLError):  # which the other parser words better
+        for event in yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)):
+            nodes += isinstance(event, yaml.NodeEvent)
+            depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+            if nodes > MAX_NODES or depth > MAX_DEPTH + 1:
+                raise _too_large(name)
 
 
 def _check(node: yaml.Node, name: str, text: str, depth: int, budget: list[int]) -> None:
     """Walk the tree as its aliases would expand it, before anything is built."""
     budget[0] -= 1
     if budget[0] < 0 or depth > MAX_DEPTH:
-        raise InputError(
-            f"{name} expands, with its aliases, beyond the limit of {MAX_NODES:,} values "
-            f"or {MAX_DEPTH} levels. Write long axes as range()."
-        )
+        raise _too_large(name)
     where = f"{name}, line {node.start_mark.line + 1}"
     if isinstance(node, yaml.SequenceNode):
         written = text[node.start_mark.index : node.end_mark.index] if node.flow_style else ""

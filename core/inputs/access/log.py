@@ -10,14 +10,16 @@ import pyarrow.compute as pc
 
 from core.arrays import Array, Flags, Floats, Ints
 from core.errors import InputError, Invalid, quote
-from core.inputs.access.formats import TITLES, Accesses, detect, read_file
+from core.inputs.access.formats import COLUMNS, TITLES, Accesses, detect, read_file, resembles
 from core.inputs.files import InputFile
+from core.inputs.headers import require_header
 from core.inputs.numbers import is_missing
 from core.inputs.reading import Reading
 from core.inputs.text import head, is_parquet
 
 NO_PROJECT = -1
 _LEADING_FOLDER = r"^(?:[a-z][a-z0-9+]*://[^/]*|[A-Za-z]:|\.)?[/\\]*(?P<folder>[^/\\?]*[/\\])?"
+_SITE_AND_FOLDER = r"^(?P<folder>[^/]*/(?:[^/\\?]*[/\\])?)"
 
 
 @dataclass(frozen=True)
@@ -97,16 +99,21 @@ def _read(source: InputFile, trace_format: str, time_unit: str, date_order: str)
 def _format_of(path: Path) -> str:
     if form := detect(path):
         return form
+    if resembles(path):
+        require_header(path, COLUMNS)  # which says what is missing
     start = next((f" It starts with {quote(line)}." for line in head(path) if line.strip()), "")
     raise InputError(
-        f"{path} is not an access log: expected the Common or Combined Log Format, an IBM COS trace, "
-        f"or a table with the columns time and object.{start}"
+        f"{path} is not an access log: expected the Common or Combined Log Format, a log of S3, Squid or "
+        f"IBM COS, or a table with the columns time and object.{start}"
     )
 
 
 def _joined(files: dict[Path, Accesses], reading: Reading) -> AccessLog:
     parts = list(files.values())
-    names, objects = _numbered([part.names for part in parts])
+    sites = {site for part in parts if part.sites is not None for site in pc.unique(part.sites).to_pylist()} - {"", "-"}
+    if len(sites) > 1:
+        reading.facts["sites"] = len(sites)
+    names, objects = _numbered([_with_site(part) if len(sites) > 1 else part.names for part in parts])
     _warn_of_repeats(files, objects, reading)
     sizes = np.zeros(len(names), dtype=np.int64)
     np.maximum.at(sizes, objects, np.concatenate([part.sizes for part in parts]))
@@ -115,8 +122,10 @@ def _joined(files: dict[Path, Accesses], reading: Reading) -> AccessLog:
             [pa.repeat("", len(part.names)) if part.projects is None else part.projects for part in parts]
         )
     else:
-        folders = pc.struct_field(pc.extract_regex(names, _LEADING_FOLDER), "folder")
-        project_names, of_object = _projects([pc.utf8_rtrim(folders, "/\\")])
+        folders = pc.struct_field(
+            pc.extract_regex(names, _SITE_AND_FOLDER if len(sites) > 1 else _LEADING_FOLDER), "folder"
+        )
+        project_names, of_object = _projects([pc.utf8_rtrim(folders.fill_null(""), "/\\")])
         projects = of_object[objects]
     seconds = np.concatenate([part.seconds for part in parts])
     order = np.argsort(seconds, kind="stable")
@@ -130,6 +139,13 @@ def _joined(files: dict[Path, Accesses], reading: Reading) -> AccessLog:
         sizes,
         project_names,
     )
+
+
+def _with_site(part: Accesses) -> pa.ChunkedArray:
+    """The same path on two sites, or in two buckets, is two objects."""
+    if part.sites is None:
+        return part.names
+    return pc.binary_join_element_wise(part.sites, pc.utf8_ltrim(part.names, "/"), "/")
 
 
 def _numbered(columns: list[pa.ChunkedArray]) -> tuple[pa.Array, Array]:

@@ -15,10 +15,12 @@ from core.inputs.block.formats import (
     Format,
     TraceFormat,
 )
-from core.inputs.headers import Columns, Layout, find_header, find_rows, require_header
+from core.inputs.headers import Columns, Layout, find_header, find_rows, likeness, require_header
 from core.inputs.text import head, is_parquet
 
 _ACCESS_LOG = Columns({"time": ("timestamp",), "object": ()})
+# time, value, direction and block size; then, by version and options, the offset, the priority and the issue time
+_FIO_LOG = re.compile(r"\s*\d+[,;\s]+\d+[,;\s]+[012][,;\s]+(0|\d{3,})([,;\s]+(0x)?[\da-f]+){0,3}\s*")
 
 
 class Found(NamedTuple):
@@ -29,18 +31,24 @@ class Found(NamedTuple):
 
 
 def recognises(path: Path) -> bool:
-    return not find_header(path, _ACCESS_LOG) and (_is_old_fio(path) or _detect(path) is not None)
+    return not find_header(path, _ACCESS_LOG) and bool(_no_trace(path, "auto") or _detect(path))
+
+
+def resembles(path: Path) -> float:
+    return likeness(path, *_tables())
 
 
 def identify(path: Path, named: TraceFormat) -> Found:
     """As `named`, or else by the content; or a message that says what is missing."""
-    if _is_old_fio(path):
-        raise InputError(f"{path} is a fio iolog of version 2, which has no time stamps. Record version 3.")
+    if why := _no_trace(path, named):
+        raise InputError(f"{path} is {why}")
     form = FORMATS["csv" if named in ("auto", "parquet") else named]
     if found := _detect(path) if named == "auto" else _locate(path, form):
         return found
     start = next((line for line in head(path) if line.strip()), "")
     some_columns = any(find_header(path, Columns({name: ()})) for name in ("time", "op", "offset", "size"))
+    if named == "auto" and resembles(path):
+        require_header(path, *_tables())
     if form.header and not form.shapes and (some_columns or not start):
         require_header(path, form.header)
     if named == "auto":
@@ -70,7 +78,7 @@ def _tencent_or_disksim(path: Path, tencent: Found) -> Found:
 
 def _locate(path: Path, form: Format) -> Found | None:
     if form.line:
-        lines = [line for line in head(path)[:300] if line.strip()]
+        lines = [line[:2000] for line in head(path)[:300] if line.strip()]
         requests = sum(bool(re.match(form.line, line)) for line in lines)
         sound = sum(bool(re.match(form.line, line) or re.search(form.other_lines, line)) for line in lines)
         if form is FORMATS["fio"]:  # its first thousands of lines may do no more than name files
@@ -103,5 +111,18 @@ def _by_header(form: Format, layout: Layout, parquet: bool) -> Found:
     return Found(form, replace(layout, places=places, units=units))
 
 
-def _is_old_fio(path: Path) -> bool:
-    return any("fio version 2 iolog" in line for line in head(path)[:5])
+def _tables() -> list[Columns]:
+    return [header for name in ("csv", "closed_loop") if (header := FORMATS[name].header)]
+
+
+def _no_trace(path: Path, named: TraceFormat) -> str | None:
+    """What the file is, if it is one of those that are often taken for a trace."""
+    lines = [line[:200] for line in head(path)[:200] if line.strip()]
+    if any("fio version 2 iolog" in line for line in lines[:5]):
+        return "a fio iolog of version 2, which has no time stamps. Record version 3."
+    if named == "auto" and lines and sum(bool(_FIO_LOG.fullmatch(line)) for line in lines) >= 0.9 * len(lines):
+        return (
+            "a fio log of latency, bandwidth or IOPS (time, value, direction, block size), and no trace. "
+            "Record one with fio's write_iolog; or if it is a trace after all, set trace_format."
+        )
+    return None

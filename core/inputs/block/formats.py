@@ -123,7 +123,8 @@ FORMATS = {
         "sectors",
         "sectors",
         _by_letters,
-        line=_EVENT + r"(?P<op>[A-Z]+)\s+(?P<offset>\d+)\s+\+\s+(?P<size>\d+)\s+[(\[<]",
+        line=_EVENT + r"(?P<op>[A-Z]+)\s+(?P<offset>\d+)\s+\+\s+(?P<size>\d+)\s+"
+        r"(?:<-\s*\(\s*(?P<origin>\d+,\d+)|[(\[<])",
         other_lines=_EVENT + r"([A-Z]*N[A-Z]*(\s|$)|[A-Z]+\s+(\d+\s+)?[(\[/])"  # events that name no sectors
         r"|^\s*(#|maj|CPU\d|Total|(PC|Reads?|Writes?|IO)\s|Throughput|Events|Skips|Input file)",
     ),

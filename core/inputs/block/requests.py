@@ -7,8 +7,9 @@ import numpy as np
 
 from core.arrays import Array, Flags, Floats, Ints
 from core.errors import InputError
+from core.inputs.block import logs
 from core.inputs.block.detection import Found
-from core.inputs.block.formats import OTHER, UNKNOWN, WRITE, AddressUnit, Format
+from core.inputs.block.formats import FORMATS, OTHER, UNKNOWN, WRITE, AddressUnit, Format
 from core.inputs.reading import Reading
 from core.inputs.tables import Table, match_lines, read_table
 from core.mechanics import SECTOR_BYTES
@@ -50,7 +51,10 @@ def read_part(path: Path, found: Found, units: Units, reading: Reading) -> Part:
     size = _bytes(table, "size", units.size, form.size_unit, wanted)
     wanted &= size > 0
     if "event" in table:
-        wanted &= _one_event_each(table, wanted)
+        stamps = logs.before_zero(stamps)
+        wanted &= logs.one_event_each(table, wanted, stamps, offset)
+    elif form is FORMATS["fio"]:
+        stamps = logs.end_to_end(table, stamps)
     names, volume = _volumes(table)
     measured = table.numbers("service", "ms", required=False) if "service" in table.units else None
     sound = table.sound()
@@ -120,16 +124,6 @@ def _bytes(table: Table, name: str, given: AddressUnit, usual: AddressUnit, want
     table.reading.facts[f"{name}_unit"] = unit
     table.reject(wanted & ((values < 0) | (values > _MOST_BYTES[name] // scale)), f"with an impossible {name}")
     return values if scale == 1 else values * scale
-
-
-def _one_event_each(table: Table, wanted: Flags) -> Flags:
-    """blkparse has a line for each stage of a request: take its issue, else its queueing, else its end."""
-    names, codes = table.labels("event")
-    for event, meaning in (("D", "issued"), ("Q", "queued"), ("C", "completed")):
-        if event in names and (chosen := codes == names.index(event))[wanted].any():
-            table.reading.facts["events"] = f"{event} ({meaning})"
-            return np.asarray(chosen)
-    return np.zeros(len(table), bool)
 
 
 def _volumes(table: Table) -> tuple[list[str], Ints]:

@@ -8,8 +8,9 @@ from core.arrays import Array, Flags, Floats, Ints
 from core.errors import InputError
 from core.inputs.block.detection import identify
 from core.inputs.block.formats import AddressUnit, TraceFormat
+from core.inputs.block.plausibility import doubts
 from core.inputs.block.requests import Part, Units, read_part
-from core.inputs.files import InputFile
+from core.inputs.files import InputFile, without_copies
 from core.inputs.reading import Reading
 from core.mechanics import SECTOR_BYTES
 
@@ -50,8 +51,8 @@ def inspect(source: InputFile) -> Reading:
 
 def _read(source: InputFile, trace_format: TraceFormat, units: Units) -> tuple[BlockTrace, Reading]:
     reading = Reading(source.name, "block trace")
-    parts, closed = [], False
-    for path in source.files:
+    parts, closed, by_shape = [], False, False
+    for path in without_copies(source.files, reading.warn):
         found = identify(path, trace_format)
         if reading.format not in ("", found.form.title):
             raise InputError(
@@ -60,6 +61,7 @@ def _read(source: InputFile, trace_format: TraceFormat, units: Units) -> tuple[B
             )
         reading.format = found.form.title
         closed = found.layout is not None and "think" in found.layout.places
+        by_shape |= found.layout is not None and not found.layout.header
         parts.append(read_part(path, found, units, reading))
     if not reading.records:
         reading.finish()
@@ -77,6 +79,10 @@ def _read(source: InputFile, trace_format: TraceFormat, units: Units) -> tuple[B
             "most sizes are below 512 bytes, so they may count sectors. Set size_unit, and offset_unit too, "
             "to sectors or bytes."
         )
+    elif found.layout and not closed and (odd := doubts(parts, found, units, reading)):
+        # A header or the user's word vouches for a format. The number of its columns does not.
+        guessed = by_shape and trace_format == "auto"
+        (reading.doubt if guessed else reading.warn)(f"read as {reading.format}, " + " Also, ".join(odd))
     reading.finish()
     return trace, reading
 

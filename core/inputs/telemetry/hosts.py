@@ -13,13 +13,17 @@ import numpy as np
 from core.arrays import Array, Floats
 from core.errors import InputError, listing
 from core.inputs.files import InputFile
-from core.inputs.headers import Layout, require_header
+from core.inputs.headers import Layout, likeness, require_header
+from core.inputs.names import tidy, warn_of_lookalikes
 from core.inputs.reading import Reading
 from core.inputs.tables import read_table
-from core.inputs.telemetry import iostat, labels, tabular
+from core.inputs.telemetry import labels, sysstat, tabular
+from core.inputs.telemetry.captures import Capture
 from core.inputs.telemetry.samples import Options, Samples
+from core.inputs.text import head
 
 _Key = tuple[str, str]  # cluster and host
+_Form = Layout | sysstat.Output
 _ANY_HOST = ("", "")
 _SPOOL_BYTES = 1 << 26
 
@@ -49,10 +53,14 @@ class Host:
 
 def recognises(path: Path) -> bool:
     return (
-        iostat.recognises(path)
+        sysstat.output_of(path) is not None
         or any(tabular.find_layout(path, direction) for direction in ("write", "read"))
         or labels.recognises(path)
     )
+
+
+def resembles(path: Path) -> float:
+    return likeness(path, tabular.COLUMNS)
 
 
 def inspect(source: InputFile) -> Reading:
@@ -89,6 +97,7 @@ class _Reader:
                 for key, samples in self._read(path, layout, _ANY_HOST, alone=False):
                     offsets[key].append(spool.tell())
                     pickle.dump(samples, spool)
+            warn_of_lookalikes(("/".join(filter(None, key)) for key in {**files, **offsets}), "hosts", self._reading)
             for key in sorted({*files, *offsets}, key=lambda key: [*map(_natural, key)]):
                 own = files.get(key, [])
                 parts = [part for file in own for _, part in self._read(*file, key, alone=len(own) == 1)]
@@ -101,22 +110,20 @@ class _Reader:
                     self._reading.warn(f"the host {'/'.join(filter(None, key))} has no samples.")
         self._finish()
 
-    def _files_by_host(self) -> dict[_Key, list[tuple[Path, Layout | None]]]:
-        """A capture of iostat has no layout."""
-        files: dict[_Key, list[tuple[Path, Layout | None]]] = defaultdict(list)
+    def _files_by_host(self) -> dict[_Key, list[tuple[Path, _Form]]]:
+        files: dict[_Key, list[tuple[Path, _Form]]] = defaultdict(list)
         formats = set()
         for path in self._source.files:
             key = tabular.named_by_path(path, self._source.root)
             try:
-                layout = tabular.find_layout(path, self._options.direction)
-                if layout:
+                if output := sysstat.output_of(path):
+                    named = output.host_of(head(path))
+                    files[("", tidy(named)) if named else key].append((path, output))
+                    formats.add(output.title)
+                elif layout := tabular.find_layout(path, self._options.direction):
                     own_names = layout.places.keys() & {"host", "cluster"}
                     files[_ANY_HOST if own_names else key].append((path, layout))
                     formats.add("telemetry table" if "host" in own_names else "PERSEUS tree")
-                elif iostat.recognises(path):
-                    named = iostat.host_of(path)
-                    files[("", named) if named else key].append((path, None))
-                    formats.add("iostat")
                 elif len(self._source.files) == 1 or not labels.recognises(path):
                     require_header(path, tabular.COLUMNS)  # which says what is missing
             except InputError as error:
@@ -124,9 +131,11 @@ class _Reader:
         self._reading.format = " and ".join(sorted(formats))
         return dict(files)
 
-    def _read(self, path: Path, layout: Layout | None, key: _Key, alone: bool) -> list[tuple[_Key, Samples]]:
-        if layout is None:
-            return [(key, iostat.read_capture(path, self._reading, self._options, alone))]
+    def _read(self, path: Path, layout: _Form, key: _Key, alone: bool) -> list[tuple[_Key, Samples]]:
+        if isinstance(layout, sysstat.Output):
+            capture = Capture(path, self._reading, self._options.direction)
+            layout.parse(capture)
+            return [(key, capture.samples(self._options.date_order, alone))]
         try:
             table = read_table(path, layout, self._reading)
         except InputError as error:
@@ -137,6 +146,7 @@ class _Reader:
 
     def _joined(self, key: _Key, parts: list[Samples]) -> Host:
         disks = sorted({name for part in parts for name in part.disks}, key=_natural)
+        warn_of_lookalikes(disks, "drives", self._reading)
         places = {name: place for place, name in enumerate(disks)}
         disk = np.concatenate([np.array([places[name] for name in part.disks], np.int32)[part.disk] for part in parts])
         seconds = np.concatenate([part.seconds for part in parts])
@@ -164,11 +174,11 @@ class _Reader:
             if not reading.records:
                 raise InputError(
                     f"{first} Telemetry is a table with time, host, disk, throughput and latency, "
-                    "a tree of cluster/host/date.csv, or the text of iostat -x -t."
+                    "a tree of cluster/host/date.csv, or the output of iostat -x -t or sadf -d."
                 )
             names = listing((path.relative_to(self._source.root) for path in self._left_out), 3)
             reading.warn(f"left out {names}. {first}")
-        if reading.format == "iostat" and not (reading.records or reading.skipped):
+        if reading.format.startswith("iostat") and not (reading.records or reading.skipped):
             raise InputError(
                 f"{self._source} is too short to judge: it has no report after the first, which is the mean "
                 "since boot. Capture with: iostat -x -t 15 720"

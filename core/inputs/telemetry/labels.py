@@ -9,6 +9,7 @@ from core.arrays import Flags
 from core.errors import InputError
 from core.inputs.files import InputFile
 from core.inputs.headers import Columns, find_header, require_header
+from core.inputs.names import tidy
 from core.inputs.reading import Reading
 from core.inputs.tables import Table, read_table
 from core.inputs.telemetry.samples import CLUSTER, DISK, HOST
@@ -55,7 +56,9 @@ def read(source: InputFile) -> tuple[list[Label], Reading]:
         if any(name in table for name in _MEASUREMENTS):
             raise InputError(f"{path} has measurements, and is not a table of labels with a row for each slow drive.")
         table.labels("host"), table.labels("disk")  # which reject the rows without one
-        columns = [table.text(name).to_pylist() if name in table else [""] * len(table) for name in Label._fields]
+        columns = [
+            [*map(tidy, table.text(name).to_pylist())] if name in table else [""] * len(table) for name in Label._fields
+        ]
         slow = _slow(table)
         sound = table.sound()
         reading.records += int(sound.sum())

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from core.inputs.headers import Columns, Layout, find_header
+from core.inputs.names import tidy
 from core.inputs.tables import Table
+from core.inputs.telemetry.devices import drives_only
 from core.inputs.telemetry.samples import CLUSTER, DISK, HOST, Options, Samples, reject_impossible
 
 _KEYS = {"time": ("ts", "timestamp", "datetime", "date_time", "seconds", "t", "date"), "disk": DISK}
@@ -37,8 +39,8 @@ def named_by_path(path: Path, root: Path) -> tuple[str, str]:
     if re.fullmatch(r"(day|part)?[\W\d_]*", stem, re.IGNORECASE):
         folder = Path(*path.parts[:-1])
         folder = folder.resolve() if ".." in folder.parts[-2:] else folder
-        return folder.parent.name, folder.name
-    return "" if path.parent == root else path.parent.name, stem
+        return tidy(folder.parent.name), tidy(folder.name)
+    return "" if path.parent == root else tidy(path.parent.name), tidy(stem)
 
 
 def by_host(table: Table, options: Options, named: tuple[str, str]) -> Iterator[tuple[tuple[str, str], Samples]]:
@@ -62,4 +64,5 @@ def by_host(table: Table, options: Options, named: tuple[str, str]) -> Iterator[
     keys = (cluster * len(hosts) + host)[rows]
     order = np.argsort(keys, kind="stable")
     for own in np.split(rows[order], np.flatnonzero(np.diff(keys[order])) + 1) if len(rows) else ():
-        yield (clusters[cluster[own[0]]], hosts[host[own[0]]]), samples.only(own)
+        drives = drives_only(samples.only(own), table.reading, kernel_names=False)
+        yield (clusters[cluster[own[0]]], hosts[host[own[0]]]), drives
