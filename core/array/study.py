@@ -108,7 +108,7 @@ def _requests(setup: Record, load: Requests, ran: Run) -> dict[str, Array]:
 
 
 STUDY = Study(
-    version=1,
+    version=2,
     parameters=Parameters,
     metrics=Metrics,
     run=run,

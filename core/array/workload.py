@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from core import memory
 from core.array.parameters import SYNTHETIC_RATE, SYNTHETIC_WRITES, Parameters
 from core.array.records import Requests
 from core.arrays import Flags, Floats
@@ -11,6 +12,7 @@ from core.mechanics import SECTOR_BYTES
 from core.streams import stream
 
 _LONGEST_MS = 2.0**37  # four years; later, a float no longer tells where the platter stands
+_REQUEST_BYTES, _KEPT_REQUEST_BYTES = 45, 105  # memory at the peak of a trial
 
 
 def synthetic(p: Parameters, capacity_sectors: int) -> Requests:
@@ -21,6 +23,7 @@ def synthetic(p: Parameters, capacity_sectors: int) -> Requests:
     count, places = p.request_count, capacity_sectors // sectors
     if not places:
         raise Invalid(f"request_size={p.request_size} is larger than the array.")
+    _check_memory(p, count, f"request_count={count:,}", "Lower it")
     time_ms = stream(p.seed, "arrivals").standard_exponential(count)
     np.cumsum(time_ms, out=time_ms)
     time_ms *= 1000 / (p.access_rate or SYNTHETIC_RATE) / p.speedup
@@ -42,6 +45,7 @@ def synthetic(p: Parameters, capacity_sectors: int) -> Requests:
 
 def replayed(p: Parameters, trace: BlockTrace) -> Requests:
     """A request covers every sector that it touches."""
+    _check_memory(p, len(trace.size), f"the trace of {len(trace.size):,} requests", "Give a part of it")
     block = trace.offset // SECTOR_BYTES
     sectors = (trace.offset + trace.size + (SECTOR_BYTES - 1)) // SECTOR_BYTES - block
     write = trace.write if p.write_fraction is None else flipped(trace.write, p.write_fraction, p.seed)
@@ -66,6 +70,11 @@ def _times_ms(p: Parameters, trace: BlockTrace) -> Floats:
         scale *= (len(trace.time_s) - 1) / trace.time_s[-1] / p.access_rate
     _check_length(trace.time_s[-1] * scale)
     return (np.diff(trace.time_s, prepend=0) if trace.closed else trace.time_s) * scale
+
+
+def _check_memory(p: Parameters, count: int, what: str, cure: str) -> None:
+    each = _KEPT_REQUEST_BYTES if p.keep_requests else _REQUEST_BYTES
+    memory.require(each * count, what, cure + (", or set keep_requests=false." if p.keep_requests else "."))
 
 
 def _check_length(span_ms: float) -> None:

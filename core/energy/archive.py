@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from core import memory
 from core.energy.workload import Phase, Requests, Workload, count_phases, random_writes
 from core.errors import Invalid
 from core.streams import stream
@@ -11,6 +12,7 @@ from core.streams import stream
 OBJECT_MB = 1000.0
 MOST_REQUESTS = 2 * 10**8  # to replay; they take 13 bytes each
 MOST_COUNTS = 2 * 10**8  # of one file in one phase
+_OBJECT_BYTES, _REQUEST_BYTES = 40, 13  # memory at the peak of a trial
 
 
 def synthetic_workload(
@@ -50,6 +52,9 @@ def _check_size(objects: int, phases: int, requests: float, replay: bool) -> Non
     if requests > (MOST_REQUESTS if replay else 1e15):
         cure = ", or set method=analytic" if replay else ""
         raise Invalid(f"{requests:.3g} requests are too many. Lower access_rate or archive_duration{cure}.")
+    needed = _OBJECT_BYTES * objects + _REQUEST_BYTES * requests * replay
+    what = f"archive_objects={objects:,}" + f" with {requests:.3g} requests" * replay
+    memory.require(needed, what, "Lower archive_objects" + ", access_rate or archive_duration" * replay + ".")
 
 
 def _requests(phases: Sequence[Phase], phase_seconds: float, write_fraction: float, seed: int) -> Requests:

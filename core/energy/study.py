@@ -114,7 +114,7 @@ def check_load(p: Parameters, system: System, own: Score) -> None:
 
 
 STUDY = Study(
-    version=1,
+    version=2,
     parameters=Parameters,
     metrics=Metrics,
     run=run,

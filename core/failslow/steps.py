@@ -14,7 +14,7 @@ from core.failslow.fleet import join
 from core.failslow.regression import Curve
 from core.failslow.screening import Detector, Screened, screen
 from core.failslow.slowdown import fit_day
-from core.failslow.synthetic import synthetic_fleet, with_slowed_drive
+from core.failslow.synthetic import check_size, synthetic_fleet, with_slowed_drive
 from core.inputs.files import InputFile
 from core.inputs.telemetry import Host, Label, read_hosts, read_labels
 from core.steps import Gather, Prepare, Read, Split
@@ -34,7 +34,13 @@ def read(labels: InputFile | None, telemetry: InputFile | None) -> list[Label] |
     return None if labels is None else read_labels(labels)
 
 
+def weigh(telemetry: InputFile | None, fleet_hosts: int, fleet_drives: int, fleet_days: int) -> None:
+    if telemetry is None:
+        check_size(fleet_hosts, fleet_drives, fleet_days)
+
+
 def split(
+    weighed: None,  # for that step to run first
     telemetry: InputFile | None,
     direction: str,
     time_unit: str,
@@ -79,10 +85,10 @@ def detect(
 
 def _unused_by_source(values: Mapping[str, Any]) -> Iterator[str]:
     if values["telemetry"] is None:
-        yield from ("direction", "time_unit", "date_order")
+        yield from (name for name in ("direction", "time_unit", "date_order") if name in values)
         return
     yield from (name for name in values if name.startswith("fleet_"))
-    if values["inject_slowdown"] == 1:
+    if values.get("inject_slowdown") == 1:
         yield "seed"
 
 
@@ -93,6 +99,7 @@ def _unused_by_detector(values: Mapping[str, Any]) -> set[str]:
 
 STEPS = (
     Read("known_slow", read),
+    Read("weighed", weigh, _unused_by_source),
     Split("host", split, _unused_by_source),
     Prepare("curves", fit, _unused_by_detector),
     Prepare("screened", detect, _unused_by_detector),

@@ -89,7 +89,7 @@ def _slow_hosts(fleet: Fleet, hosts: SlowHosts) -> dict[str, Any]:
 
 
 STUDY = Study(
-    version=1,
+    version=2,
     parameters=Parameters,
     metrics=Metrics,
     run=run,

@@ -6,7 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from core import memory
 from core.arrays import Flags, Floats
+from core.inputs.reading import Reading
 from core.inputs.telemetry import Host
 from core.streams import stream
 
@@ -14,6 +16,22 @@ _START = 1_704_114_000  # 2024-01-01, 13:00
 _INTERVAL, _SAMPLES = 15, 720  # a day, as in the paper
 _CLUSTER_HOSTS = 10
 _FAULTS = ("severe", "mild", "passing", "spiky", "pair", "late")
+# What the default detector costs: time and memory for a sample of the host at hand, and what it keeps of a drive.
+_SAMPLE_SECONDS, _SAMPLE_BYTES, _DRIVE_BYTES, _DRIVE_DAY_BYTES = 1e-6, 90, 4000, 100
+
+
+def check_size(hosts: int, drives: int, days: int) -> None:
+    """Refuse a fleet that cannot fit in memory, and give an estimate for one that takes minutes."""
+    samples = hosts * drives * days * _SAMPLES
+    needed = _SAMPLE_BYTES * samples / hosts + hosts * drives * (_DRIVE_BYTES + _DRIVE_DAY_BYTES * days)
+    minutes = samples * _SAMPLE_SECONDS / 60
+    time = f"{minutes / 60:,.0f} hours" if minutes > 120 else f"{minutes:.0f} minutes"
+    what = f"fleet_hosts={hosts:,} with fleet_drives={drives:,} and fleet_days={days}"
+    estimate = f"Its {samples:.2g} samples take roughly {time} of one core, for each setting of the detector."
+    memory.require(needed, what, f"{estimate} Lower one of the three." if minutes >= 2 else "Lower one of the three.")
+    if minutes >= 2:
+        warning = f"{estimate} It needs about {needed / 1e9:.1f} GB of memory."
+        Reading(what, "telemetry", "synthetic fleet", samples, warnings=[warning]).finish()
 
 
 def synthetic_fleet(hosts: int, drives: int, days: int, slow_fraction: float, seed: int) -> Iterator[Host]:

@@ -19,6 +19,7 @@ JSON_LINES = "json"  # stands for the delimiter of a file with an object on each
 DAY = "day_of_time"  # the place of a column of dates that stands beside the column `time`
 _TITLE_LINES = 40
 _MOST_COLUMNS = 1000
+_LONGEST_ROW = 1000  # characters, in a format without a header
 _CLOCKS = ("clock", "timeofday", "clocktime", "hour")
 _MEASURES = ("s", "B", "B/s", "fraction")
 
@@ -48,9 +49,14 @@ class Layout:
 
     def repeated(self) -> list[str]:
         """The chosen columns whose name another column has too, but for a unit or a period in brackets."""
-        names = [_name_and_unit(cell)[0] or _key(re.sub(r"\.\d$", "", cell)) for cell in self.header]
-        places = [place for name, place in self.places.items() if names and not name.startswith("_")]
-        return [self.header[place] for place in places if names.count(names[place]) > 1]
+        chosen = {place: name for name, place in self.places.items() if self.header and not name.startswith("_")}
+        others = [cell for place, cell in enumerate(self.header) if place not in chosen]
+        taken = {key for cell in others for key in (_key(re.sub(r"\.\d$", "", cell)), _name_and_unit(cell)[0])}
+        return [
+            self.header[place]
+            for place, name in chosen.items()
+            if (_name_and_unit(self.header[place])[0] if name in self.units else _key(self.header[place])) in taken
+        ]
 
 
 class _Candidate(NamedTuple):
@@ -101,7 +107,7 @@ def likeness(path: Path, *choices: Columns) -> float:
 
 def find_rows(path: Path, shape: Mapping[str, str]) -> Layout | None:
     """The layout of a table without a header, most of whose rows match `shape`: a pattern for each column."""
-    return _only(path, [_rows_of(lines[:200], shape, sheet) for sheet, lines in heads(path).items()])
+    return _only(path, [_rows_of(lines, shape, sheet) for sheet, lines in heads(path).items()])
 
 
 def _only(path: Path, layouts: list[Layout | None]) -> Layout | None:
@@ -154,6 +160,7 @@ def _nearest(path: Path, columns: Columns) -> tuple[float, list[str], Sequence[s
 
 
 def _rows_of(lines: Sequence[str], shape: Mapping[str, str], sheet: str) -> Layout | None:
+    lines = [line[:_LONGEST_ROW] for line in lines[:200]]
     patterns = [re.compile(pattern, re.IGNORECASE) for pattern in shape.values()]
     filled = sum(bool(line.strip(",;| \t")) and not line.startswith("#") for line in lines)
     for delimiter in DELIMITERS:
@@ -208,9 +215,12 @@ def _match(cells: Sequence[str], columns: Columns) -> tuple[dict[str, int], dict
     called = _places_by_name(tuple(cells))
     places: dict[str, int] = {}
     units: dict[str, str] = {}
+    wanted = set(map(_key, columns.required))
     for name, synonyms in {**columns.required, **columns.optional}.items():
         for key in map(_key, (name, *synonyms)):
-            if found := [place for place in called.get(key, ()) if place not in places.values()]:
+            free = [place for place in called.get(key, ()) if place not in places.values()]
+            # `Drive Days` is the column drive_days, and not a drive in days.
+            if found := [place for place in free if _key(cells[place]) == key or _key(cells[place]) not in wanted]:
                 places[name] = found[0]
                 stem, unit = _name_and_unit(cells[found[0]])
                 if stem == key:

@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv as pacsv
 
+from core import memory
 from core.arrays import Array, Flags, Floats, Ints
 from core.errors import InputError, listing
 from core.inputs import json_lines
@@ -20,9 +21,11 @@ from core.inputs.headers import DAY, JSON_LINES, Layout, split
 from core.inputs.names import tidy
 from core.inputs.numbers import flags, to_numbers
 from core.inputs.reading import Reading
-from core.inputs.text import blocks
+from core.inputs.text import BLOCK_BYTES, blocks
 from core.inputs.times import dates_to_seconds, encode, guess_unit
 from core.units import factor
+
+_BYTES_OF_A_ROW = 40  # of its line number and its converted columns, at the least
 
 
 class Table:
@@ -164,7 +167,7 @@ def read_table(path: Path, layout: Layout, reading: Reading) -> Table:
         return Table(path, reading, cells, np.arange(1, len(cells) + 1), layout)
     parse = _parse_json if layout.delimiter == JSON_LINES else _parse
     numbered = _numbered(path, layout.first_line, reading, layout.sheet)
-    parts = [parse(block, first, layout, path, reading) for first, block in numbered]
+    parts = [_fitting(parse(block, first, layout, path, reading), block, path) for first, block in numbered]
     return _joined(path, reading, parts, list(layout.places), layout)
 
 
@@ -179,8 +182,17 @@ def match_lines(path: Path, pattern: str, reading: Reading, ignore: str = "") ->
         harmless = pc.match_substring_regex(lines.take(others), r"^\s*$" + (f"|{ignore}" if ignore else ""))
         if len(broken := others[~flags(harmless)]):
             reading.skip("that do not fit the format", len(broken), path, first + int(broken[0]))
-        parts.append((pa.Table.from_struct_array(groups.filter(matched)), first + np.flatnonzero(matched)))
+        part = pa.Table.from_struct_array(groups.filter(matched)), first + np.flatnonzero(matched)
+        parts.append(_fitting(part, block, path))
     return _joined(path, reading, parts, re.findall(r"\(\?P<(\w+)>", pattern), None)
+
+
+def _fitting(part: tuple[pa.Table, Array], block: bytes, path: Path) -> tuple[pa.Table, Array]:
+    """`part`, unless a file of such blocks cannot fit in memory. A compressed file is at least its size."""
+    if len(block) > BLOCK_BYTES / 2:
+        needed = (part[0].nbytes + _BYTES_OF_A_ROW * len(part[0])) / len(block) * path.stat().st_size
+        memory.require(needed, f"reading {path}", "Give a part of it, such as its first lines.")
+    return part
 
 
 def _starts_again(stamps: Floats) -> bool:

@@ -17,7 +17,6 @@ from core.inputs import workbooks
 
 BLOCK_BYTES = 1 << 23
 _HEAD_BYTES = 1 << 16
-_HEAD_LINE = 1 << 14  # characters; the widest real headers have a quarter of that
 _STARTS_KEPT = 8
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -94,7 +93,7 @@ def read_text(path: Path, most_bytes: int) -> str:
 
 
 def head(path: Path) -> list[str]:
-    """The first lines, 64 KiB of them at most, to tell a format by. Long ones are cut. A Parquet file has none."""
+    """The first lines, 64 KiB of them at most, to tell a format by. A long last one is cut. A Parquet file has none."""
     return list(next(iter(heads(path).values())))
 
 
@@ -132,9 +131,9 @@ def _look(path: Path) -> _Start:
         with closing(_decoded(path, _HEAD_BYTES, None)) as pieces:  # type: ignore[type-var]
             start, more = next(pieces, b""), next(pieces, b"")
         lines = _tidy(start.rstrip(b"\x1a")).decode().split("\n")
-        cut_short = bool(more) and len(lines[-1]) < _HEAD_LINE
+        cut_short = bool(more) and len(lines[-1]) < _HEAD_BYTES / 8
         sheets = {"": lines[:-1] if cut_short or not lines[-1] else lines}
-    return _Start(False, {name: [line[:_HEAD_LINE] for line in lines] for name, lines in sheets.items()})
+    return _Start(False, {name: [line[:_HEAD_BYTES] for line in lines] for name, lines in sheets.items()})
 
 
 def _tidy(block: bytes) -> bytes:

@@ -7,6 +7,7 @@ that neighbours in the log mostly belong to different projects. Object numbers a
 import numpy as np
 import pyarrow as pa
 
+from core import memory
 from core.arrays import Array, Floats, Ints
 from core.errors import Invalid
 from core.inputs.access import AccessLog
@@ -18,6 +19,8 @@ BURST_SECONDS = 400.0
 STRAY_SHARE = 0.05  # single requests of other projects, in the middle of a burst
 BORROWED_SHARE = 0.02  # requests for one of the first objects of the next project
 BORROWED_OBJECTS = 0.05
+# Memory at the peak of a trial.
+_ACCESS_BYTES, _OBJECT_BYTES, _PROJECT_BYTES = 55, 10, 50
 
 
 def synthetic_archive(
@@ -26,6 +29,12 @@ def synthetic_archive(
     """Projects have log-normal sizes, and independent log-normal popularities."""
     if projects > objects:
         raise Invalid(f"{objects} objects cannot fill {projects} projects. Raise archive_objects.")
+    needs = {
+        f"archive_accesses={accesses:,}": _ACCESS_BYTES * accesses,
+        f"archive_objects={objects:,}": _OBJECT_BYTES * objects,
+        f"archive_projects={projects:,}": _PROJECT_BYTES * projects,
+    }
+    memory.require(sum(needs.values()), max(needs, key=needs.__getitem__), "Lower it.")
     random = stream(seed, "archive")
     counts = 1 + random.multinomial(objects - projects, _lognormal_shares(random, projects))
     times, askers = _requests(random, accesses, _lognormal_shares(random, projects), overlap, seconds)

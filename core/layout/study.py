@@ -96,7 +96,7 @@ def placement(p: Parameters, workload: Workload, disks: Array) -> dict[str, Any]
 
 
 STUDY = Study(
-    version=1,
+    version=2,
     parameters=Parameters,
     metrics=Metrics,
     run=run,

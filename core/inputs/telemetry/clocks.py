@@ -16,7 +16,7 @@ _DAY, _HALF_DAY, _HOUR = 86400, 43200, 3600
 _SIGN = r"[^\x00-\x7f\d]{1,12} ?"  # such as 時 and 分, in any encoding
 _CLOCK = re.compile(
     r"(?P<date>.*)(?<![\d:+-])(?:"
-    r"(\d\d?):(\d\d):(\d\d)(?!\d)|(\d\d?)\.(\d\d)\.(\d\d)(?!\d)"
+    r"(\d\d?):(\d\d?):(\d\d?)(?!\d)|(\d\d?)\.(\d\d)\.(\d\d)(?!\d)"
     rf"|(\d\d?){_SIGN}(\d\d?){_SIGN}(\d\d?)(?!\d)[^\x00-\x7f\d]*"
     r")(?P<rest>(?:\D*(?:[-+][\d:]+)?){0,2})"
 )
@@ -55,13 +55,15 @@ def to_seconds(
     readable = [place for place, clock in enumerate(clocks) if clock]
     found = [clock for clock in clocks if clock]
     counted = _by_order(found) if found else np.zeros(0)
-    steps, parsed_steps = np.diff(counted), np.diff(seconds[readable])
-    leaps = not doubts and ((steps >= 0) & (steps < _HOUR) & (np.abs(parsed_steps - steps) > 2 * _HOUR)).any()
+    leaps = not doubts and _leaps(counted, seconds[readable])
     if leaps or np.isnan(seconds[readable]).sum() > 0.05 * len(readable) + (len(readable) > 20):
-        seconds[readable] = counted
+        days = dates_to_seconds(pa.chunked_array([[*map(_date, found)]], pa.string()), date_order, doubts.append)
+        dated = not (leaps or doubts or np.isnan(days).any() or _leaps(counted, days + counted % _DAY))
+        seconds[readable] = days + counted % _DAY if dated else counted
+        lost = "may be 12 hours early" if dated else "count from the first report's day"
         warn(
-            "the dates are in a form that is not known here, so days are counted from the first report, and the "
-            "times of events have no date. To keep it, capture with S_TIME_FORMAT=ISO."
+            f"the time stamps are in a form that is not known here, so their order is used, and the times of events "
+            f"{lost}. To avoid that, capture with S_TIME_FORMAT=ISO."
         )
     else:
         for message in doubts:
@@ -70,6 +72,12 @@ def to_seconds(
         seconds[readable] += _within_minutes(seconds[readable])
         warn("the time stamps have no seconds, so the reports of a minute are spread evenly over it.")
     return seconds
+
+
+def _leaps(counted: Floats, parsed: Floats) -> bool:
+    """Reports that follow each other closely are far apart as parsed: the locale has its year or its noon elsewhere."""
+    steps = np.diff(counted)
+    return bool(((steps >= 0) & (steps < _HOUR) & (np.abs(np.diff(parsed) - steps) > 2 * _HOUR)).any())
 
 
 def _split(stamp: str) -> _Clock | None:
@@ -94,14 +102,17 @@ def _numeral(run: re.Match[str]) -> str:
     return str(value)
 
 
+def _date(clock: _Clock) -> str:
+    date = re.sub(r"(\d+)\s?[年년]\s?(\d+)\s?[月월]\s?(\d+)\s?[日일號].*", r"\1-\2-\3", clock.date)
+    return re.sub(r"(?<=\d)T$|\s[A-Z]{3,5}\s*$", "", date).strip(" .")
+
+
 def _plain(clock: _Clock) -> str:
     """As `dates_to_seconds` takes it. A zone's name is dropped, as it is the same throughout."""
     words = f"{clock.date} {clock.rest}"
     half = next((name for name, signs in _HALVES.items() if re.search(rf"(?<!\S)({signs})(?!\S)", words)), "")
-    date = re.sub(r"(\d+)\s?[年년]\s?(\d+)\s?[月월]\s?(\d+)\s?[日일號].*", r"\1-\2-\3", clock.date)
-    date = re.sub(r"(?<=\d)T$|\s[A-Z]{3,5}\s*$", "", date).strip(" .")
     rest = half or re.sub(r"\b[A-Z]{3,5}\b", "", clock.rest).strip()
-    return f"{date} {clock.hour:02}:{clock.minute:02}:{clock.second or 0:02} {rest}".strip()
+    return f"{_date(clock)} {clock.hour:02}:{clock.minute:02}:{clock.second or 0:02} {rest}".strip()
 
 
 def _by_order(clocks: list[_Clock]) -> Floats:
