@@ -8,7 +8,7 @@ from core.inputs.reading import Reading, auditing
 from core.inputs.text import head
 
 # The modules of `core.inputs` that read a kind of input; the ones with the most telling columns come first.
-KINDS = ("drive_stats", "telemetry", "block", "access")
+KINDS = ("topology", "drive_stats", "telemetry", "block", "access")
 
 
 def inspect(source: InputFile) -> Reading:

@@ -1,0 +1,1 @@
+"""Ceph's outputs. Each file gives some `Facts`, and `assembly` makes one cluster of them all."""
