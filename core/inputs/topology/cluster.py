@@ -46,7 +46,8 @@ class Drive:
 
     @property
     def host(self) -> str | None:
-        return self.ancestor("host")
+        """Its CRUSH host. In a map without that level: its machine, or else its nearest bucket below a root."""
+        return self.ancestor("host") or self.machine or (self.ancestors[0][1] if len(self.ancestors) > 1 else None)
 
     @property
     def is_in(self) -> bool:
@@ -265,12 +266,10 @@ class Cluster:
         """
         machines = {drive.host: drive.machine for drive in self.drives if drive.host and drive.machine}
         numbers: dict[str | int, int] = {}
-        names = (
-            (drive.machine or machines.get(drive.host or "") or drive.host)
-            if level == "machine"
-            else drive.ancestor(level)
-            for drive in self.drives
-        )
+        if level == "machine":
+            names = [drive.machine or machines.get(drive.host or "") or drive.host for drive in self.drives]
+        else:
+            names = [drive.host if level == "host" else drive.ancestor(level) for drive in self.drives]
         return np.array([numbers.setdefault(name or i, len(numbers)) for i, name in enumerate(names)], np.int64)
 
     @property

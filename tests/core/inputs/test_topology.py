@@ -3,6 +3,7 @@
 import gzip
 import json
 import re
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -12,6 +13,7 @@ from core.errors import InputError
 from core.inputs.files import InputFile
 from core.inputs.reading import auditing
 from core.inputs.topology import read_topology, recognises
+from core.systems.space import rule_bytes
 
 seeded = settings(max_examples=40, derandomize=True, deadline=None)
 
@@ -58,8 +60,9 @@ rule wide {
 # end crush map
 """
 POOLS = (
-    "pool 1 'no' replicated size 2 min_size 1 crush_rule 0 object_hash rjenkins pg_num 2 pgp_num 2 last_change 9\n"
-    "pool 7 'cold data' erasure profile p21 size 3 min_size 2 crush_rule 4 object_hash rjenkins pg_num 2 pgp_num 2 x\n"
+    "pool 1 'no' replicated size 2 min_size 1 crush_rule 0 object_hash rjenkins pg_num 2 pgp_num 2 stripe_width 0\n"
+    "pool 7 'cold data' erasure profile p21 size 3 min_size 2 crush_rule 4 object_hash rjenkins pg_num 2 "
+    "pgp_num 2 stripe_width 8192\n"
 )
 GROUPS = """dumped pgs_brief
 PG_STAT STATE                      UP               UP_PRIMARY ACTING           ACTING_PRIMARY
@@ -285,6 +288,12 @@ def test_stray_and_absent_osds(read):
     assert [(d.state, d.is_in, d.host) for d in drives[1::2]] == [("dne", False, "a"), ("down", False, None)]
 
 
+def test_hosts_under_another_name(read):
+    cluster = read(tree_text(TWO, "squid").replace("host ", "node "))
+    assert cluster.labels("host").tolist() == [0, 0, 1]
+    assert "in no CRUSH host" in cluster.notes[-1]
+
+
 def test_metadata_tells_machines_and_shared_devices(read):
     content = report(TWO)
     content["osd_metadata"] = [
@@ -344,6 +353,8 @@ def chain(depth):
         ([re.sub(r"(?m)^\s+", "", STATUS)], "indentation"),
         ([LIST[: LIST.index("special")]], "cut short"),
         ([PLAN.replace("count: 2\n", "cuont: 2\n")], "Did you mean count"),
+        ([LIST[:-12]], "line 12"),
+        ([POOLS[:-30]], "line 2"),
         ([PLAN.replace("8 TB", "8")], "write drives as"),
         ([PLAN.replace("5 TB", "5")], "a unit"),
         ([PLAN.replace("count: 2", "count: 999")], "limit of 10,000 drives"),
@@ -361,3 +372,12 @@ def test_bad_input_gets_one_message(read, files, message):
 def test_other_inputs_are_left_to_their_readers(tmp_path, text):
     (tmp_path / "file").write_text(text)
     assert not recognises(tmp_path / "file")
+
+
+def test_the_plans_in_the_docs(read):
+    page = (Path(__file__).parents[3] / "docs" / "topology.md").read_text()
+    small, large = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
+    for text, held in [(small, 30e12), (small.replace("new,", "new, count: 2,"), 60e12)]:
+        cluster = read(text)
+        assert rule_bytes(cluster, cluster.pools[0], 3) / 3 == pytest.approx(held)
+    assert [str(pool.rule) for pool in read(large).pools] == ["default~ssd > rack:all", "default~hdd > rack:3 > host:3"]

@@ -75,6 +75,8 @@ def _notes(files: list[Facts], hierarchy: Hierarchy) -> list[str]:
     stated = {number for facts in files for number, osd in facts.osds.items() if "state" in osd}
     if unknown := len(hierarchy.drives) - len(stated):
         notes.append(f"{unknown:,} drives are taken as up and in; `ceph osd tree` has their states.")
+    if hostless := sum(bool(drive.ancestors) and not drive.ancestor("host") for drive in hierarchy.drives):
+        notes.append(f"{hostless:,} drives are in no CRUSH host; their machine or nearest bucket stands for one.")
     if any(old != new for old, new in hierarchy.names.items()):
         notes.append("Buckets whose names hold an address are named after their first OSD.")
     return notes

@@ -71,8 +71,8 @@ def _report(report: dict[str, Any], facts: Facts) -> None:
     _osd_map(report["osdmap"], facts)
     _metadata([entry for entry in report.get("osd_metadata", []) if entry["id"] in facts.osds], facts)
     _pg_map(report.get("pgmap", report), facts)
-    facts.states = [(row["state"], whole(row["num"], "a count")) for row in report.get("num_pg_by_state", [])]
-    facts.total(version=report.get("version") and name(report["version"]))
+    facts.states = [(name(row["state"]), whole(row["num"], "a count")) for row in report.get("num_pg_by_state", [])]
+    facts.total(version=_optional(report.get("version")))
 
 
 def _crush(crush: dict[str, Any], facts: Facts) -> None:
@@ -84,7 +84,7 @@ def _crush(crush: dict[str, Any], facts: Facts) -> None:
     placed = {item for node in facts.nodes.values() for item, _ in node.items}
     for device in crush["devices"]:
         if device["id"] in placed or device["name"] != f"device{device['id']}":  # else it marks a gap in the ids
-            facts.osd(device["id"], device_class=device.get("class") and name(device["class"]))
+            facts.osd(device["id"], device_class=_optional(device.get("class")))
     leaf = next((kind["name"] for kind in crush.get("types", []) if kind["type_id"] == 0), "osd")
     _rules(crush["rules"], facts, leaf, bool(crush.get("tunables", {}).get("chooseleaf_descend_once", 1)))
     arguments = crush.get("choose_args") or {}
@@ -117,6 +117,10 @@ def _osd_map(osd_map: dict[str, Any], facts: Facts) -> None:
     facts.total(**{key: _ratio(osd_map.get(f"{key}_ratio", 0)) for key in ratios})
 
 
+def _optional(value: Any) -> str | None:
+    return name(value) if value else None
+
+
 def _ratio(value: Any) -> float:
     return round(amount(value, "a ratio", 1), 4)
 
@@ -133,7 +137,7 @@ def _pools(pools: list[Any], facts: Facts) -> None:
             "width": whole(pool["size"], "a pool's size", 1, MAX_WIDTH),
             "min_size": whole(pool["min_size"], "a min_size", 0, MAX_WIDTH),
             "pg_num": whole(pool["pg_num"], "a pg_num", 1, MAX_GROUPS),
-            "profile": pool.get("erasure_code_profile") and name(pool["erasure_code_profile"]),
+            "profile": _optional(pool.get("erasure_code_profile")),
         }
         key = "crush_ruleset" if "crush_ruleset" in pool else "crush_rule"
         known[key] = whole(pool[key], "a rule's id")
@@ -146,7 +150,7 @@ def _pools(pools: list[Any], facts: Facts) -> None:
 
 def _metadata(entries: list[Any], facts: Facts) -> None:
     for entry in entries:
-        machine = name(entry["hostname"]) if entry.get("hostname") else None
+        machine = _optional(entry.get("hostname"))
         machine = None if machine and _NO_MACHINE.fullmatch(machine) else machine
         own = _devices(entry, "bluestore_bdev_devices", "bluestore_bdev_dev_node", "backend_filestore_dev_node")
         others = {
@@ -159,7 +163,7 @@ def _metadata(entries: list[Any], facts: Facts) -> None:
         facts.osd(
             entry["id"],
             machine=machine,
-            bytes=whole(entry.get("bluestore_bdev_size", 0), "a size") or None,
+            bytes=whole(entry.get("bluestore_bdev_size") or 0, "a size") or None,
             device=",".join(own),
             shared_devices=tuple(sorted(others.difference(own))),
         )
@@ -185,10 +189,10 @@ def _nodes(listing: dict[str, Any], facts: Facts) -> None:
         state = "dne" if node.get("exists") == 0 else node.get("status")
         facts.osd(
             node["id"],
-            device_class=node.get("device_class") and name(node["device_class"]),
+            device_class=_optional(node.get("device_class")),
             weight=amount(node.get("crush_weight", 0), "a weight"),
             reweight=amount(node["reweight"], "a reweight", 1) if "reweight" in node else None,
-            state=state and name(state).lower(),
+            state=name(state).lower() if state else None,
         )
         _fill(node["id"], node, facts)
     for bucket in facts.nodes.values():

@@ -20,7 +20,7 @@ SIGNATURE = re.compile(
 )
 _POOL = re.compile(
     r"pool (\d+) '(.*)' (replicated|erasure)(?: profile (\S+))? size (\d+) min_size (\d+) "
-    r"(crush_rule|crush_ruleset) (\d+) object_hash \S+ pg_num (\d+) pgp_num \d.*"
+    r"(crush_rule|crush_ruleset) (\d+) object_hash \S+ pg_num (\d+) pgp_num \d.* stripe_width \d.*"
 )
 _PGID = re.compile(r"\d+\.[0-9a-f]+(?:\s|$)")
 _SET = re.compile(r"\[((?:\d+|NONE)(?:,(?:\d+|NONE))*|)\]")
@@ -48,7 +48,7 @@ def _pools_and_osds(lines: list[Line], facts: Facts) -> None:
         if key == "pool" and re.match(_POOL_START, line[1]):
             _pool(line, facts)
         elif key.startswith("osd.") and "max_osd" in keys:
-            osd = re.match(r"osd\.(\d+) +(up|down) +(in|out) +weight (\S+) up_from", line[1])
+            osd = re.match(r"osd\.(\d+) +(up|down) +(in|out) +weight (\S+) up_from .*(?:exists|destroyed|new)", line[1])
             if not osd:
                 raise unreadable(line, "OSD of `ceph osd dump`")
             state = "destroyed" if "destroyed" in rest else osd[2]

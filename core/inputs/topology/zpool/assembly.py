@@ -158,6 +158,9 @@ def _layout(row: Row) -> zfs.Layout:
 
 def _vdev(row: Row, place: int, pool: str, drives: list[Drive], seen: dict[str, int]) -> Vdev:
     layout = _layout(row)
+    sizes = [child.bytes or 0 for child in row.children]
+    if layout.kind == "raidz" and row.bytes and all(sizes) and row.bytes > 1.02 * sum(sizes):
+        raise Damaged(f"{row.name} is larger than the drives that are listed under it")
     grouped = bool(_VDEV.fullmatch(row.name))
     title = (row.name if "-" in row.name else f"{row.name}-{place}") if grouped else f"disk-{place}"
     children = row.children if grouped else [row]

@@ -165,6 +165,7 @@ def _resilver(heading: str) -> Resilver | None:
 def _list(file: str, header: str, lines: list[Line]) -> list[Listed]:
     margin = len(header) - len(header.lstrip())
     trees: list[_Tree] = []
+    stated = False
     for line in lines:
         match = _LIST_ROW.fullmatch(line[1])
         if not match:
@@ -181,6 +182,9 @@ def _list(file: str, header: str, lines: list[Line]) -> list[Listed]:
                 raise Damaged("the indentation, which alone tells the vdevs apart, is lost", line[0])
             trees.append(_Tree(row, len(match[1])))
         elif trees:
+            if not state and stated:  # old releases give no device's health, new ones all
+                raise unreadable(line, "row of `zpool list -v`")
+            stated |= bool(state)
             trees[-1].add(row, len(match[1]), line)
     if not trees:
         raise Damaged("`zpool list` lists no pool")
