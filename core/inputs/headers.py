@@ -217,7 +217,9 @@ def _match(cells: Sequence[str], columns: Columns) -> tuple[dict[str, int], dict
     units: dict[str, str] = {}
     wanted = set(map(_key, columns.required))
     for name, synonyms in {**columns.required, **columns.optional}.items():
-        for key in map(_key, (name, *synonyms)):
+        # Beside a time stamp, a column `time` is often how long the request took.
+        first = [word for word in synonyms if word in ("timestamp", "datetime")] if name == "time" else []
+        for key in map(_key, (*first, name, *synonyms)):
             free = [place for place in called.get(key, ()) if place not in places.values()]
             # `Drive Days` is the column drive_days, and not a drive in days.
             if found := [place for place in free if _key(cells[place]) == key or _key(cells[place]) not in wanted]:

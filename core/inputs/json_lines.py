@@ -10,7 +10,7 @@ _MOST_DEPTH = 3
 def record(line: str) -> dict[str, str] | None:
     """The values as text, with nested keys joined by dots; None if the line is no object."""
     try:
-        content = json.loads(line.strip().removesuffix(","), parse_int=str, parse_float=str, strict=False)
+        content = json.loads(line.strip("[], \t"), parse_int=str, parse_float=str, strict=False)
     except (ValueError, RecursionError):
         return None
     return _flat(content, "", _MOST_DEPTH) if isinstance(content, dict) else None
@@ -18,8 +18,8 @@ def record(line: str) -> dict[str, str] | None:
 
 def keys_of(lines: Sequence[str]) -> list[str]:
     """The keys in order of appearance; none unless most of the lines are objects."""
-    filled = [line for line in lines if line.strip()]
-    records = [found for line in filled if line.lstrip().startswith("{") and (found := record(line))]
+    filled = [line for line in lines if line.strip("[] \t")]
+    records = [found for line in filled if line.lstrip("[ \t").startswith("{") and (found := record(line))]
     return list({key: None for found in records for key in found}) if 2 * len(records) >= len(filled) else []
 
 

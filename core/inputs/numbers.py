@@ -58,6 +58,9 @@ def _from_messy(cells: pa.ChunkedArray, whole: bool, comma_is_decimal: Callable[
     sound = flags(pc.match_substring_regex(cells, r"^[-+]?\d+$" if whole else _NUMBER))
     if not (sound | missing).all():
         cells = pc.replace_substring_regex(cells, '^="|"$|[\'’\u00a0\u202f]', "")
+        if flags(pc.match_substring_regex(cells, "[０-９]")).any():
+            for sign in "0123456789.,-":  # as East Asian keyboards type them
+                cells = pc.replace_substring(cells, chr(ord(sign) + 0xFEE0), sign)
         for _ in range(2):  # matches do not overlap
             cells = pc.replace_substring_regex(cells, r"(\d) (\d{3})\b", r"\1\2")
         cells = _with_decimal_point(pc.replace_substring(cells, "−", "-"), whole, comma_is_decimal)

@@ -171,12 +171,24 @@ def _layout(path: Path) -> Layout:
 def _served(table: Table, strict: bool) -> Flags:
     """By the status of HTTP. A table's column of that name may hold something else."""
     words, codes = table.labels("status", required=False)
-    statuses = np.array([int(m[1]) if (m := re.match(r"([1-5]\d\d)\b", word)) else 0 for word in words], int)[codes]
+    statuses = np.array([_status(word) for word in words], int)[codes]
     if not strict and 2 * np.count_nonzero(statuses) <= len(statuses):
         if len(words) > 1:
             table.reading.warn(f"a status such as {quote(words[0])} is none of HTTP, so every row counts as an access.")
         return np.ones(len(table), dtype=bool)
+    if not strict:
+        unanswered = np.array([word in ("0", "000") for word in words], bool)[codes]  # the client left
+        table.reject((statuses == 0) & ~unanswered, "whose status is none of HTTP")
     return np.asarray((statuses // 100 == 2) | (statuses == 304))
+
+
+def _status(word: str) -> int:
+    """Of `200`, `200.0` or `200 OK`; 0 if it is none."""
+    try:
+        number = float(word.partition(" ")[0].replace(",", "."))
+    except ValueError:
+        return 0
+    return int(number) if 100 <= number < 600 else 0
 
 
 def _doubt_row_numbers(names: pa.ChunkedArray, reading: Reading) -> None:

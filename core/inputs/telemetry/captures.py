@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from core.arrays import Floats
 from core.errors import InputError
+from core.inputs.names import tidy
 from core.inputs.reading import Reading
 from core.inputs.tables import Table
 from core.inputs.telemetry import clocks
@@ -38,6 +39,7 @@ class Capture:
     direction: str
     hosts: set[str] = field(default_factory=set)
     stamps: list[str] = field(default_factory=list)
+    parts: dict[str, "Capture"] = field(default_factory=dict)  # by host, where each row names its own
     _rows: list[tuple[int, int, str, str, str, int]] = field(default_factory=list)
 
     def figures(self, header: Sequence[str]) -> Figures | None:
@@ -58,6 +60,11 @@ class Capture:
         return InputError(
             f"{self.path} lacks the latency or throughput of {self.direction}s. Capture with: iostat -x -t 15"
         )
+
+    def of_host(self, name: str) -> "Capture":
+        if (name := tidy(name)) not in self.parts:
+            self.parts[name] = Capture(self.path, self.reading, self.direction)
+        return self.parts[name]
 
     def report(self, stamp: str) -> None:
         self.stamps.append(stamp)

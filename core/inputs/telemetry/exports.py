@@ -13,26 +13,19 @@ _MOST_JSON_BYTES = 1 << 30
 _NODE = re.compile(r'"nodename"\s*:\s*"([^"\n]*)"')
 _REPORTS = re.compile(r'"statistics"\s*:\s*\[')
 _BETWEEN = re.compile(r"[\s,]*")
-_SADF_HEADER = re.compile(r'"?#?\s*hostname"?([;,\t])"?interval"?\1"?timestamp')
+_SADF_KEYS = ("hostname", "interval", "timestamp")
 
 
 def is_json(lines: Sequence[str]) -> bool:
-    return bool(re.match(r'\s*\{\s*"sysstat"\s*:', "".join(lines[:5])))
+    return bool(re.search(r'\{\s*"sysstat"\s*:\s*\{', "".join(lines[:10])))
 
 
 def is_sadf(lines: Sequence[str]) -> bool:
-    return any(map(_SADF_HEADER.match, lines[:40]))
+    return any(map(_sadf_header, lines[:40]))
 
 
 def host_of_json(lines: Sequence[str]) -> str | None:
     return next((found[1] for line in lines if (found := _NODE.search(line))), None)
-
-
-def host_of_sadf(lines: Sequence[str]) -> str | None:
-    for place, line in enumerate(lines[:-1]):
-        if (header := _SADF_HEADER.match(line)) and (cells := split(lines[place + 1], header[1])):
-            return cells[0]
-    return None
 
 
 def parse_json(capture: Capture) -> None:
@@ -60,26 +53,42 @@ def parse_json(capture: Capture) -> None:
 
 
 def parse_sadf(capture: Capture) -> None:
-    """Each part has a header of its own; those on other things than devices are left out."""
+    """Each part has a header of its own; those on other things than devices are left out. Hosts may be many."""
     figures: Figures | None = None
-    delimiter, width, found = ";", 0, False
+    delimiter, found = ";", False
+    names: list[str] = []
     lines = (line for block in blocks(capture.path) for line in block.decode().split("\n")[:-1])
     for number, line in enumerate(lines, 1):
-        if header := _SADF_HEADER.match(line):
-            delimiter, cells = header[1], split(line.rstrip(header[1]), header[1])
-            figures, width = capture.figures(cells) if cells[3:4] == ["DEV"] else None, len(cells)
+        if header := _sadf_header(line):
+            delimiter, cells = header
+            names = [cell.lower() for cell in cells]
+            figures = capture.figures(cells) if "dev" in names else None
             found |= figures is not None
-        elif figures and line.strip(delimiter + " "):
+        elif figures and line.strip(delimiter + " `"):
             cells = split(line, delimiter)
-            if len(cells) >= width and not any(cells[width:]) and cells[1] != "-1":
-                capture.hosts.add(cells[0])
-                if capture.stamps[-1:] != [cells[2]]:
-                    capture.report(cells[2])
-                capture.row(number, cells[3], cells, figures)
-            elif cells[1:2] != ["-1"]:  # which marks a restart or a comment
+            row = dict(zip(names, cells, strict=False))
+            if row.get("interval") == "-1":  # a restart or a comment
+                continue
+            if len(cells) < len(names) or any(cells[len(names) :]) or not (row["hostname"] and row["timestamp"]):
                 capture.broken(number)
+                continue
+            own = capture.of_host(row["hostname"])
+            if own.stamps[-1:] != [row["timestamp"]]:
+                own.report(row["timestamp"])
+            own.row(number, row["dev"], cells, figures)
     if not found:
         raise capture.lacks_figures()
+
+
+def _sadf_header(line: str) -> tuple[str, list[str]] | None:
+    """Its delimiter and cells. A table of the user's own may have the same keys, but has no rates such as `tps`."""
+    lower = line.lower()
+    if "interval" in lower and (line.lstrip('" ').startswith("#") or "tps" in lower):
+        for delimiter in ";,\t|":
+            cells = [cell.lstrip("# ") for cell in split(line.rstrip(delimiter), delimiter)]
+            if {cell.lower() for cell in cells}.issuperset(_SADF_KEYS):
+                return delimiter, cells
+    return None
 
 
 def _text(value: object) -> str:

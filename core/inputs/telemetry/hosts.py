@@ -117,8 +117,11 @@ class _Reader:
             key = tabular.named_by_path(path, self._source.root)
             try:
                 if output := sysstat.output_of(path):
-                    named = output.host_of(head(path))
-                    files[("", tidy(named)) if named else key].append((path, output))
+                    if not output.host_of:
+                        key = _ANY_HOST
+                    elif named := output.host_of(head(path)):
+                        key = "", tidy(named)
+                    files[key].append((path, output))
                     formats.add(output.title)
                 elif layout := tabular.find_layout(path, self._options.direction):
                     own_names = layout.places.keys() & {"host", "cluster"}
@@ -135,7 +138,10 @@ class _Reader:
         if isinstance(layout, sysstat.Output):
             capture = Capture(path, self._reading, self._options.direction)
             layout.parse(capture)
-            return [(key, capture.samples(self._options.date_order, alone))]
+            captures = (
+                {("", host): own for host, own in capture.parts.items()} if not layout.host_of else {key: capture}
+            )
+            return [(host, own.samples(self._options.date_order, alone)) for host, own in captures.items()]
         try:
             table = read_table(path, layout, self._reading)
         except InputError as error:

@@ -47,7 +47,7 @@ def parse_iostat(capture: Capture) -> None:
                 capture.report(stamp)
                 stamp, reports = "", reports + 1
         elif is_stamp(line) or re.fullmatch(r"\d{10}", line):
-            stamp, figures, width = line.replace("Time:", date), None, 0  # `Time:` is sysstat 7's
+            stamp, figures, width = _with_date(line, date), None, 0
         elif line.startswith(("avg-cpu", "#")) or _CPU_FIGURES.fullmatch(line) or reports < 2:
             continue
         elif figures and len(cells) == width:
@@ -84,6 +84,12 @@ def parse_sar(capture: Capture) -> None:
             capture.row(number, cells[place], cells, figures)
     if not found:
         raise capture.lacks_figures()
+
+
+def _with_date(stamp: str, date: str) -> str:
+    """sysstat 7 prints `Time:`, or its translation, and leaves the date to the banner."""
+    word = re.match(r"\D+[:：] ?", stamp)
+    return f"{date} {stamp[word.end() :]}" if word else stamp
 
 
 def _device_place(cells: list[str]) -> int | None:

@@ -10,17 +10,17 @@ from core.inputs.text import head
 
 
 class Output(NamedTuple):
-    """`fits` and `host_of` get the file's first lines."""
+    """`fits` and `host_of` get the file's first lines. There is no `host_of` where each row names its host."""
 
     title: str
     fits: Callable[[Sequence[str]], bool]
-    host_of: Callable[[Sequence[str]], str | None]
+    host_of: Callable[[Sequence[str]], str | None] | None
     parse: Callable[[Capture], None]
 
 
 _OUTPUTS = (
     Output("iostat JSON", exports.is_json, exports.host_of_json, exports.parse_json),
-    Output("sadf", exports.is_sadf, exports.host_of_sadf, exports.parse_sadf),
+    Output("sadf", exports.is_sadf, None, exports.parse_sadf),
     Output("iostat", iostat.is_iostat, iostat.host_of, iostat.parse_iostat),
     Output("sar", iostat.is_sar, iostat.host_of, iostat.parse_sar),
     # In `sar -A` the devices come after much else.

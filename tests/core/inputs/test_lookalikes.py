@@ -158,6 +158,11 @@ def test_a_column_that_numbers_the_rows_is_no_object(source, understood):
         read_access_log(source(LOGS["row numbers"].replace("request_uri", "what")))
 
 
+def test_a_status_that_cannot_be_read_is_a_broken_line(understood):
+    account = understood("time,url,status\n1,a,200.0\n2,a,２００\n3,a,2E+02\n4,a,0\n5,a,404\n6,a,#REF!\n")
+    assert [account[key] for key in ("records", "other_replies", "skipped")] == [3, 2, 1]
+
+
 def test_the_date_beside_the_time_counts(understood):
     days = "2024-03-14,10:00:00,h,sda,1,1\n2024-03-16,10:02:00,h,sda,1,1\n"
     assert understood("date,time,host,disk,throughput,latency\n" + days)["span_seconds"] == 172_920

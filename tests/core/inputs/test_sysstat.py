@@ -118,6 +118,12 @@ def test_nor_is_the_sum_of_a_group(disks, source):
     assert only_host(source(text))[0].disks == disks[:3]
 
 
+def test_sadf_of_a_fleet_as_a_spreadsheet_saves_it(understood):
+    text = OUTPUTS["sadf -d"] + OUTPUTS["sadf -d"].replace("box", "other")
+    account = understood(text.replace(";", ", ").replace("hostname", "Hostname"))
+    assert [account[key] for key in ("hosts", "records", "skipped")] == [2, 18, 0]
+
+
 def test_devices_by_number_and_in_tables(source):
     text = sadf("2024-03-14 10:00:{}".format, disks=("dev8-0", "dev8-1", "dev8-16", "dev253-0", "dev9-0"))
     assert only_host(source(text))[0].disks == ("dev8-0", "dev8-16")
