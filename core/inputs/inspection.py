@@ -32,6 +32,7 @@ def inspect(source: InputFile) -> Reading:
 def _unknown(source: InputFile) -> InputError:
     start = next((line for line in head(source.files[0]) if line.strip()), None)
     return InputError(
-        f"{source} is not a block trace, an access log, telemetry or drive statistics in a known format. "
+        f"{source} is not a block trace, an access log, telemetry, drive statistics or a cluster's description "
+        "in a known format. "
         + (f"It starts with {quote(start)}." if start else "It is empty, or lacks the columns of each.")
     )

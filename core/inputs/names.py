@@ -19,10 +19,10 @@ def warn_of_lookalikes(names: Iterable[str], what: str, reading: Reading) -> Non
     """Case and the form of an accent may be meant, so such names stay apart."""
     seen: dict[str, str] = {}
     for name in names:
-        other = seen.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
+        other = seen.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip(".,;:"), name)
         if other != name:
             reading.warn(
-                f"the {what} {quote(other)} and {quote(name)} differ only by case or by the form of a letter, "
+                f"the {what} {quote(other)} and {quote(name)} differ only by case, a letter's form or a last mark, "
                 "and count as two. If they are one, spell them alike."
             )
             return

@@ -22,7 +22,7 @@ from core.inputs.names import tidy
 from core.inputs.numbers import flags, to_numbers
 from core.inputs.reading import Reading
 from core.inputs.text import BLOCK_BYTES, blocks
-from core.inputs.times import dates_to_seconds, encode, guess_unit
+from core.inputs.times import dates_to_seconds, encode, guess_unit, plain_day
 from core.units import factor
 
 _BYTES_OF_A_ROW = 40  # of its line number and its converted columns, at the least
@@ -98,7 +98,8 @@ class Table:
         Failing both, Unix times tell their unit by their size, and other numbers are seconds.
         """
         if DAY in self and self._are_clocks(name):
-            days = pc.replace_substring_regex(self.text(DAY), r"[ T]00:00(:00)?(\.0+)?Z?$", "")
+            texts, codes = self.labels(DAY, required=False)
+            days = pa.array(map(plain_day, texts), pa.string()).take(codes)
             self._cells[name] = pc.binary_join_element_wise(days, self.text(name), " ")
         if self.holds_dates(name):
             seconds = dates_to_seconds(self._cells[name], date_order, self.reading.doubt)

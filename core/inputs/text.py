@@ -63,7 +63,8 @@ def blocks(
 ) -> Iterator[bytes]:
     """The text in pieces of about `size` bytes, each of whole lines. Bytes that are no UTF-8 are Windows-1252.
 
-    Of a workbook, the rows of `sheet` or else of the first.
+    Of a workbook, the rows of `sheet` or else of the first. A smaller `size` is for a look at the start, and cuts
+    a line of over 64 KiB where it would have to read on.
     """
     if _is_workbook(path):
         if sheet := sheet or next(iter(heads(path))):
@@ -75,6 +76,8 @@ def blocks(
         if len(rest) > 8 * BLOCK_BYTES:
             raise InputError(f"{path} has a line of over {8 * BLOCK_BYTES >> 20} MiB: it is no table or log.")
         end = max(rest.rfind(b"\n"), rest.rfind(b"\r", 0, -1)) + 1  # a last \r may be half of \r\n
+        if not end and size < BLOCK_BYTES and len(rest) >= _HEAD_BYTES:
+            end = len(rest)
         if end:
             yield _tidy(rest[:end])
             rest = rest[end:]
@@ -83,13 +86,14 @@ def blocks(
 
 
 def read_text(path: Path, most_bytes: int) -> str:
-    """All of a small file."""
-    content = b""
-    for block in blocks(path):
-        content += block
+    """All of a file that is no table. It may be one long line."""
+    content = bytearray()
+    for piece in _decoded(path, BLOCK_BYTES, None):
+        content += piece
         if len(content) > most_bytes:
             raise InputError(f"{path} is larger than the limit of {most_bytes >> 20} MiB for such a file.")
-    return content.decode()
+    text = _tidy(bytes(content).rstrip(b"\x1a")).decode()
+    return text and text.removesuffix("\n") + "\n"
 
 
 def head(path: Path) -> list[str]:

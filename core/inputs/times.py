@@ -82,6 +82,13 @@ def dates_to_seconds(cells: pa.ChunkedArray, date_order: str, doubt: Callable[[s
     return np.asarray(np.where(sound, seconds, np.nan)[codes])
 
 
+def plain_day(text: str) -> str:
+    """A cell that is known to be a day, without the midnight or the serial number that a spreadsheet makes of it."""
+    if re.fullmatch(r"[345][0-9]{4}", text):
+        return str(np.datetime64("1899-12-30") + int(text))
+    return re.sub(r"[ T]00:00(:00)?(\.0+)?Z?$", "", text)
+
+
 def encode(cells: pa.ChunkedArray | pa.Array) -> tuple[pa.Array, Ints]:
     """The distinct texts in order of appearance, and each cell's place among them."""
     cells = cells.fill_null("")

@@ -167,6 +167,7 @@ def test_the_date_beside_the_time_counts(understood):
     days = "2024-03-14,10:00:00,h,sda,1,1\n2024-03-16,10:02:00,h,sda,1,1\n"
     assert understood("date,time,host,disk,throughput,latency\n" + days)["span_seconds"] == 172_920
     assert understood("date,time,user,object,size,n\n" + days)["span_seconds"] == 172_920
+    assert understood("date,time,object\n45365,10:00,a\n2024-03-15 00:00:00,10:00,a\n")["span_seconds"] == 86400
     assert "time_unit" in understood("date,time,object\n2024-03-14,70,a\n2024-03-15,30,a\n")["warnings"]
 
 

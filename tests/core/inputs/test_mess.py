@@ -129,7 +129,7 @@ def test_an_option_settles_day_and_month(tmp_path):
 
 
 def test_broken_lines_are_counted_with_their_numbers_across_blocks(tmp_path, monkeypatch):
-    monkeypatch.setattr(text.blocks, "__defaults__", (None, 256))
+    monkeypatch.setattr(text.blocks, "__defaults__", (None, 256, ""))
     lines = ["title", "time,name,size,share", *(f"{i},n,{i},1" for i in range(200))]
     lines[50], lines[90], lines[120], lines[150] = "", "3,n", '4,"n,1,1', "5,n,x,1"
     values, reading = read(tmp_path, "\r\n".join(lines))
