@@ -20,7 +20,8 @@ _CYLINDERS = 16_384
 @lru_cache(maxsize=16)
 def model_of(drive: Drive, cached: bool) -> Model:
     """With `cached` false there is no read-ahead, write-back, write combining or zero-latency access."""
-    if not (100 <= drive.rpm <= 1e6 and drive.seek <= 1000):
+    rpm, seek = drive.require_disk("study=array")
+    if not (100 <= rpm <= 1e6 and seek <= 1000):
         raise Invalid("the simulator needs drive.rpm from 100 to a million, and drive.seek of at most 1 s.")
     mechanics = drive.mechanics or from_data_sheet(drive)
     if drive.mechanics:
@@ -54,7 +55,8 @@ def from_data_sheet(drive: Drive) -> Mechanics:
     The rest is assumed: one zone; a seek that grows with the root of the distance, from a tenth of the mean,
     which is also the time to change tracks; no overheads; a SATA bus; 16 cache segments of four tracks.
     """
-    shortest_ms = _SHORTEST_SEEK * drive.seek
+    rpm, seek = drive.require_disk("study=array")
+    shortest_ms = _SHORTEST_SEEK * seek
     sectors_per_ms = drive.transfer_rate * 1000 / SECTOR_BYTES
     track = round(sectors_per_ms * (drive.revolution_ms + shortest_ms))
     blocks = int(drive.capacity * 1e12 / SECTOR_BYTES)
@@ -68,9 +70,9 @@ def from_data_sheet(drive: Drive) -> Mechanics:
     skew = math.ceil(shortest_ms / drive.revolution_ms * track)
     distances = np.unique(np.geomspace(1, cylinders, 200).round())
     # Between two uniform places, the root of the distance averages 8/15 of the root of the full stroke.
-    times = shortest_ms + (drive.seek - shortest_ms) * 15 / 8 * np.sqrt((distances - 1) / cylinders)
+    times = shortest_ms + (seek - shortest_ms) * 15 / 8 * np.sqrt((distances - 1) / cylinders)
     return Mechanics(
-        rpm=drive.rpm,
+        rpm=rpm,
         surfaces=surfaces,
         head_switch=shortest_ms,
         bus_sector_time=SECTOR_BYTES / 1000 / max(_SATA_MB_PER_S, 2 * drive.transfer_rate),

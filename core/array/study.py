@@ -32,6 +32,7 @@ def read(
 
 
 def run(p: Parameters, recorded: BlockTrace | None) -> Outcome:
+    p.code.require_plain("study=array")
     model = model_of(p.drive, p.drive_cache)
     setup = set_up(p, model, closed=recorded is not None and recorded.closed)
     load = replayed(p, recorded) if recorded else synthetic(p, int(setup["rows"] * setup["unit"]) * p.code.k)

@@ -34,6 +34,7 @@ class Score(NamedTuple):
 
 
 def run(p: Parameters, workload: Workload) -> Outcome:
+    p.drive.require_disk("study=energy")
     model, system = failure_model(p.age, p.curves), System.of(p, workload)
     own = score(p, system, model)
     check_load(p, system, own)
