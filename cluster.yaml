@@ -55,9 +55,12 @@ head_setup_commands:
   - pip install "boto3>=1.34,<2"
 worker_setup_commands: []
 
+# A second `ray up` restarts Ray on nodes where it is running, so each list first stops it.
 head_start_ray_commands:
+  - ray stop
   - >-
     RAY_AUTH_MODE=token ray start --head --port=6379 --dashboard-host=127.0.0.1 --disable-usage-stats
     --autoscaling-config=~/ray_bootstrap_config.yaml
 worker_start_ray_commands:
+  - ray stop
   - RAY_AUTH_MODE=token ray start --address=$RAY_HEAD_IP:6379 --disable-usage-stats

@@ -43,6 +43,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 some trial ended in error, 2 bad usage or input, 130 interrupted."""
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell is no reason to stop
+    if sys.platform == "darwin":  # as on a worker; Accelerate reads this as it loads, and has no other switch
+        os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
     try:
         options = _parse(list(sys.argv[1:] if arguments is None else arguments))
         module = importlib.import_module(f"sweeps.commands.{options.module}")

@@ -1,13 +1,8 @@
 """A user's plain annotated function as a `Study`."""
 
-import atexit
-import dataclasses
+import functools
 import inspect
-import shutil
-import tempfile
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, TypedDict, is_typeddict
 
@@ -16,6 +11,8 @@ from core.fields import Field, fields_of
 from core.inputs.files import InputFile
 from core.steps import Read
 from core.study import Study
+from sweeps.engine.copies import Content, path_of
+from sweeps.paths import holds_path, inputs_in, with_paths
 
 
 def declared_version(function: Callable[..., Any]) -> int | None:
@@ -36,58 +33,50 @@ def function_study(function: Callable[..., Any], target: str) -> Study:
             raise InputError(f"model: the argument {name} of {target} needs a type, as in `{name}: float`.")
         fields[name] = annotated[name]
     paths = [name for name, field in fields.items() if field.kind is Path]
+    holders = [name for name, field in fields.items() if name not in paths and holds_path(field.annotation)]
     types = {
         name: Annotated[InputFile | None if name in paths else field.annotation, field.about]
         for name, field in fields.items()
     }
     returned = annotated["return"].annotation if "return" in annotated else None
-    steps = tuple(Read(f"{name}_content", _taking(lambda **given: _content(*given.values()), name)) for name in paths)
 
-    def run_with_files(values: dict[str, Any], **contents: Any) -> Any:
-        return function(**values | {name: _unpacked(contents[f"{name}_content"]) for name in paths})
+    def contents_of(**given: Any) -> dict[str, Content]:
+        ((name, value),) = given.items()
+        sources = [value] if name in paths else inputs_in(fields[name].annotation, value)
+        return {source.name: Content.of(source) for source in sources if source}
+
+    steps = tuple(Read(f"{name}_content", _taking(contents_of, name)) for name in (*paths, *holders))
+
+    def run_with_files(values: dict[str, Any], **contents: dict[str, Content]) -> Any:
+        for name in paths:
+            values[name] = next(map(path_of, contents[f"{name}_content"].values()), None)
+        for name in holders:
+            reachable = functools.partial(_reachable, contents[f"{name}_content"])
+            values[name] = with_paths(fields[name].annotation, values[name], reachable)
+        return function(**values)
 
     return Study(
         version=declared_version(function) or 1,
         parameters=TypedDict("Parameters", types),  # type: ignore[operator]
         metrics=returned if is_typeddict(returned) else None,
         run=_taking(run_with_files, "values", *(step.name for step in steps))
-        if paths
+        if steps
         else lambda values: function(**values),
         steps=steps,
     )
 
 
 def _taking(function: Callable[..., Any], *names: str) -> Callable[..., Any]:
+    """`function` with a signature of these names."""
+    taking = functools.partial(function)
     kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-    function.__signature__ = inspect.Signature([inspect.Parameter(name, kind) for name in names])  # type: ignore[attr-defined]
-    return function
+    taking.__signature__ = inspect.Signature([inspect.Parameter(name, kind) for name in names])  # type: ignore[attr-defined]
+    return taking
 
 
-@dataclass(frozen=True)
-class _Content:
-    """The files behind a `Path` argument, on their way to a worker that may not see them."""
-
-    digest: str
-    files: Mapping[str, bytes] = dataclasses.field(compare=False)
-    lone_name: str | None = None
-
-
-def _content(source: InputFile | None) -> _Content | None:
-    if source is None:
-        return None
-    named = Path(source.name).expanduser().absolute()
-    root = named if named.is_dir() else source.root
-    files = {file.relative_to(root).as_posix(): file.read_bytes() for file in source.files}
-    return _Content(source.digest, files, source.files[0].name if len(files) == 1 and not named.is_dir() else None)
-
-
-@cache
-def _unpacked(content: _Content | None) -> Path | None:
-    if content is None:
-        return None
-    folder = Path(tempfile.mkdtemp(prefix="sweeps-input-"))
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    for name, data in content.files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(data)
-    return folder / (content.lone_name or "")
+def _reachable(contents: dict[str, Content], path: Any) -> Any:
+    """A path within a larger value stays the user's own where this machine has it, and is a copy elsewhere."""
+    content = contents.get(str(path))
+    if content is None or (content.is_at_hand and Path(path).absolute() == content.origin):
+        return path
+    return type(path)(content.origin if content.is_at_hand else path_of(content))

@@ -8,7 +8,6 @@ import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from core.errors import InputError, suggest
@@ -32,15 +31,24 @@ class Model:
         import cloudpickle
 
         name = getattr(function, "__name__", "function")
-        return cls(name, f"{function.__module__}.{name}", (str(Path.cwd()),), cloudpickle.dumps(function))
+        try:
+            pickled = cloudpickle.dumps(function)
+        except Exception as error:
+            raise InputError(
+                f"{name} uses something that cannot be sent to a worker: {error}. Make that inside the function."
+            ) from None
+        return cls(name, f"{function.__module__}.{name}", (str(Path.cwd()),), pickled)
 
     @property
     def shipped(self) -> bool:
         return self.target.partition(".")[0] in OUR_PACKAGES and not self.pickled
 
+    def extend_path(self) -> None:
+        sys.path.extend(folder for folder in self.folders if folder not in sys.path and not self.shipped)
+
     def find(self) -> Any:
         """The function or `Study` itself."""
-        sys.path.extend(folder for folder in self.folders if folder not in sys.path and not self.shipped)
+        self.extend_path()
         return pickle.loads(self.pickled) if self.pickled else _import(self)
 
     def load(self) -> Study:
@@ -72,8 +80,6 @@ def _import(model: Model) -> Any:
     try:
         importlib.invalidate_caches()
         module = importlib.import_module(module_name)
-        if not model.shipped:
-            module = _up_to_date(module)
     except Exception as error:
         if isinstance(error, ModuleNotFoundError) and f"{module_name}.".startswith(f"{error.name}."):
             raise InputError(f"model: there is no module {module_name} in the current folder.{clash}") from None
@@ -84,16 +90,6 @@ def _import(model: Model) -> Any:
         public = (other for other, value in vars(module).items() if inspect.isfunction(value))
         raise InputError(f"model: {module_name} has no {name}.{clash or ' ' + suggest(name, public)}")
     return getattr(module, name)
-
-
-def _up_to_date(module: ModuleType) -> ModuleType:
-    """A notebook outlives edits to its study. Old code must not give results in the name of the new."""
-    file = Path(module.__file__ or "")
-    source = file.read_bytes() if file.is_file() else b""
-    if vars(module).setdefault("__sweeps_source__", source) == source:
-        return module
-    del sys.modules[module.__name__]
-    return _up_to_date(importlib.import_module(module.__name__))
 
 
 def describe_exception(error: BaseException) -> str:

@@ -9,7 +9,8 @@ from rich import progress as bars
 
 from sweeps.terminal import duration, errors, say
 
-LINE_SECONDS = 10.0
+FIRST_LINE_SECONDS, LINE_SECONDS = 5.0, 10.0
+_STILL_SECONDS = 3.0
 
 
 class Progress:
@@ -18,6 +19,7 @@ class Progress:
         self._bar: bars.Progress | None = None
         self._total = 0
         self._printed = 0.0
+        self._last = 0, 0.0
         self._first: tuple[int, float] | None = None
 
     def say(self, message: str) -> None:
@@ -27,7 +29,8 @@ class Progress:
     @contextmanager
     def running(self, total: int) -> Iterator[None]:
         self._total = total
-        self._printed = time.monotonic()
+        self._last = 0, time.monotonic()
+        self._printed = time.monotonic() - LINE_SECONDS + FIRST_LINE_SECONDS
         if self._quiet or not total or not sys.stderr.isatty():
             yield
             return
@@ -39,6 +42,10 @@ class Progress:
 
     def update(self, done: int, preparations: int) -> None:
         line = self._line(done) + f"; {preparations:,} preparations so far" * (preparations > 1 and not done)
+        if done != self._last[0]:
+            self._last = done, time.monotonic()
+        if (still := time.monotonic() - self._last[1]) > _STILL_SECONDS:
+            line += f"; still running, {duration(still)} since the {'last ended' if done else 'start'}"
         if self._bar:
             self._bar.update(self._bar.task_ids[0], completed=done, description=line)
         elif time.monotonic() - self._printed > LINE_SECONDS:

@@ -14,13 +14,14 @@ import numpy as np
 import pyarrow as pa
 
 from core.errors import InputError, suggest
-from core.inputs.files import InputFile
 from sweeps.columns import BOOKKEEPING, arrow_field, widen
 from sweeps.config.recipe import Recipe, Request
 from sweeps.engine import worker
-from sweeps.engine.backend import Backend, Inline
+from sweeps.engine.backend import Backend
 from sweeps.engine.choice import choose_backend
 from sweeps.engine.dispatch import Dispatcher
+from sweeps.engine.inline import Inline
+from sweeps.engine.machine import require_supported_system
 from sweeps.engine.preparations import Preparations
 from sweeps.engine.shipping import LIBRARIES
 from sweeps.grid.grid import Grid, Trials
@@ -31,7 +32,8 @@ from sweeps.reads import Reads
 from sweeps.store.folder import Writer, refusal, settled_ids, writing
 from sweeps.store.manifest import Manifest
 from sweeps.terminal import errors, say
-from sweeps.user_code import code_digest
+from sweeps.user_code import release_1
+from sweeps.user_code.snapshot import digest_of
 
 _LARGE_INPUT_BYTES = 200e6  # preparing this much takes longer than starting Ray
 
@@ -50,6 +52,9 @@ class Sweep:
 
     def __init__(self, request: Request, warn: Callable[[str], None]) -> None:
         self.recipe = recipe = Recipe(request)
+        self._warn = warn
+        if recipe.hydra.warning:
+            warn(recipe.hydra.warning)
         self._reads = Reads(recipe.settings.max_skipped, warn)
         self.grid = Grid(recipe, self._reads)
         metrics = pa.schema([arrow_field(field, "metric") for field in recipe.study.metric_fields.values()])
@@ -104,16 +109,21 @@ class Sweep:
     def run(self, progress: Progress) -> Tally:
         """Run what is missing. After `KeyboardInterrupt` or an error, what had ended is saved."""
         recipe, started = self.recipe, time.monotonic()
+        require_supported_system()
         worker.forget_studies()
-        with interruptible(), ExitStack() as stack:
+        with interruptible(), recipe.code.pinned(), ExitStack() as stack:
             # Bad input must show before `run.fresh` moves anything, and before a new folder is made.
             from_scratch = recipe.settings.fresh or not recipe.out.exists() or self.outdated()
             preparations = self._prepare(self.grid.parts) if from_scratch else None
-            writer = stack.enter_context(writing(recipe.out, self._manifest(), recipe.settings.fresh, self._ours))
+            manifest = self._manifest()
+            writer = stack.enter_context(writing(recipe.out, manifest, recipe.settings.fresh, self._ours))
             if writer.outdated:  # even when quiet
                 say(f"{writer.outdated}: the old results are now in {writer.moved_to}.", errors)
             elif writer.moved_to:
                 progress.say(f"The old results are now in {writer.moved_to}.")
+            if manifest.code:
+                self._adopt(manifest, bool(len(writer.settled)))
+                stack.callback(recipe.code.trials_have_run)
             missing = self._missing(writer.settled)
             if preparations is None or len(writer.settled):
                 preparations = self._prepare(missing)
@@ -122,7 +132,7 @@ class Sweep:
             crashed = bool(writer.manifest.launches) and writer.manifest.launches[-1]["ended"] is None
             prefer_ray = crashed or self._input_bytes() > _LARGE_INPUT_BYTES
             backend, upgrade = (
-                choose_backend(recipe.settings, recipe.model, prefer_ray, stack, progress.say)
+                choose_backend(recipe.settings, recipe.code, prefer_ray, stack, progress.say)
                 if count
                 else (Inline(), None)
             )
@@ -180,13 +190,32 @@ class Sweep:
 
     def _input_bytes(self) -> int:
         columns = (column for part in self.grid.parts for column in part.block.columns.values())
-        sources = {item for column in columns if isinstance(item := column.values.items[0], InputFile)}
+        sources = {source for column in columns for source in column.values.inputs[:1]}
         return sum(file.stat().st_size for source in sources for file in source.files) if len(self.grid) > 1 else 0
 
     def _manifest(self) -> Manifest:
         model, study = self.recipe.model, self.recipe.study
-        code = code_digest(model) if model.declared_version is None else None
-        return Manifest(model.name, model.target, study.version, code, list(study.tables), dict(self.grid.digests))
+        manifest = Manifest(model.name, model.target, study.version, None, list(study.tables), dict(self.grid.digests))
+        if model.declared_version is None:
+            old = None if self.recipe.settings.fresh else Manifest.read(self.recipe.out)
+            if old and old.code and not old.reach:
+                manifest.code = release_1.code_digest(model)
+            else:
+                manifest.reach = self.recipe.code.fingerprint
+                manifest.code = digest_of(manifest.reach)
+        return manifest
+
+    def _adopt(self, manifest: Manifest, reusing: bool) -> None:
+        """The folder takes the function's fingerprint. Say what that cannot vouch for."""
+        if reusing and not manifest.reach:
+            self._warn(
+                f"{self.recipe.out} was filled by release 1.0, which did not notice changes to the arrays, objects and "
+                f"default arguments that {manifest.model} uses. If any has changed since, use run.fresh=true."
+            )
+        manifest.reach = self.recipe.code.fingerprint
+        manifest.code = digest_of(manifest.reach)
+        if spots := self.recipe.code.blind_spots(reusing):
+            self._warn(spots)
 
     def _launch(self) -> dict[str, Any]:
         recipe = self.recipe

@@ -25,6 +25,13 @@ class Catalog:
                 if file.suffix in SUFFIXES and not (file.name.startswith(".") or file.parent.name.startswith(".")):
                     self.groups.setdefault(file.parent.name, {})[file.stem] = file
 
+    def add_nested(self, group: str) -> None:
+        """A group within a group, such as `host/nic`, is looked for only when it is named."""
+        for folder in reversed(self.own) if "/" in group and ".." not in group and group[0] != "/" else ():
+            for file in sorted((folder / group).glob("*")):
+                if file.suffix in SUFFIXES:
+                    self.groups.setdefault(group, {})[file.stem] = file
+
     def file(self, group: str, option: str) -> Path:
         options = self.groups[group]
         if option in options:

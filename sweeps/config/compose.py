@@ -24,16 +24,20 @@ from core.errors import InputError
 from core.inputs.text import read_text
 from core.inputs.yaml_files import MAX_BYTES, parse_yaml
 from sweeps.config.catalog import SHIPPED, SUFFIXES, Catalog
+from sweeps.config.hydra_keys import SECTION, set_aside
 
 WHOLE_GROUPS = ("study", "experiment")  # they set any key, and a sweep has one of each
 
 
 @dataclass(frozen=True)
 class Composed:
-    """`values` has its `${...}` unresolved. `choices` has the option of each config group."""
+    """`values` has its `${...}` unresolved. `choices` has the option of each config group, and `hydra` what
+    the files say about Hydra itself.
+    """
 
     values: dict[str, Any]
     choices: dict[str, str]
+    hydra: dict[str, Any]
 
 
 _SHIPPED_COMPOSITIONS: dict[tuple[str, ...], Composed] = {}
@@ -62,6 +66,8 @@ class _TolerantSource(FileConfigSource):
         content, header = parse_yaml(text, str(file)), ConfigSource._get_header_dict(text[:512])
         if file.parent.name in WHOLE_GROUPS:
             header["package"] = header.get("package") or "_global_"
+        if header.get("package") == "_global_":
+            content = set_aside(content)
         try:
             return ConfigResult(self.provider, self.full_path(), OmegaConf.create(content), header)
         except OmegaConfBaseException as error:
@@ -105,7 +111,7 @@ class Composer:
                 values[group] = self.alone(group, composed.choices[group])
             elif group in base.choices and group in base.values and group not in (*values, *WHOLE_GROUPS):
                 values[group] = base.values[group]  # a user's option that sets other keys leaves our preset as it is
-        return Composed(values, {group: option for group, option in composed.choices.items() if option})
+        return Composed(values, {group: option for group, option in composed.choices.items() if option}, composed.hydra)
 
     def _whole(self, choices: Mapping[str, str]) -> tuple[list[str], Composed]:
         whole = [self._override(group, choices[group]) for group in WHOLE_GROUPS if group in choices]
@@ -143,7 +149,7 @@ class Composer:
             values = cast(dict[str, Any], OmegaConf.to_container(config))
             known = values.pop("hydra")["runtime"]["choices"]
             choices = {group: option for group, option in known.items() if not group.startswith("hydra")}
-            self._composed[tuple(overrides)] = Composed(values, choices)
+            self._composed[tuple(overrides)] = Composed(values, choices, values.pop(SECTION, {}))
         return self._composed[tuple(overrides)]
 
     def _plain(self, error: Exception) -> InputError:

@@ -1,6 +1,7 @@
 """`${...}`, evaluated by OmegaConf itself, over a config in which some keys are looked up as they are asked for."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextvars import ContextVar
 from typing import Any
@@ -73,7 +74,7 @@ class Scope:
             self._config = OmegaConf.create(_local({**values, **lazy}), flags={"allow_objects": True})
         except OmegaConfBaseException as error:
             raise InputError(f"cannot resolve {error.full_key}: {str(error).splitlines()[0]}.") from None
-        OmegaConf.set_cache(self._config, cache)
+        OmegaConf.set_cache(self._config, defaultdict(dict, cache))
 
     def value(self, raw: Any, key: str | None = None) -> Any:
         """What `raw` comes to at the top of the config, or at `key` if it stands there."""

@@ -1,6 +1,5 @@
 """What was asked for, and what that comes to once the study and the experiment have been looked up."""
 
-import json
 import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -15,12 +14,14 @@ from core.inputs.yaml_files import read_yaml
 from core.study import Study
 from sweeps.config.catalog import SHIPPED, Catalog
 from sweeps.config.compose import WHOLE_GROUPS, Composed, Composer
-from sweeps.config.interpolation import Scope, Verbatim, follows, mentions
+from sweeps.config.constants import resolved, single_values
+from sweeps.config.hydra_keys import HydraKeys, flat
+from sweeps.config.interpolation import Verbatim, follows, mentions
 from sweeps.config.names import OPEN_GROUPS, yield_groups
-from sweeps.config.overrides import Glob, Span, as_typed, is_span, parse_items
+from sweeps.config.overrides import Span, as_typed, is_span, parse_items
 from sweeps.config.settings import NEWER_SETTINGS, Settings
-from sweeps.grid.presets import with_value
 from sweeps.models import Model
+from sweeps.user_code.snapshot import Snapshot
 from sweeps.where import all_of
 
 SWEEP_KEYS = ("model", "run", "grid", "zip", "where", "sample", "minimize", "maximize", "default_experiment")
@@ -64,11 +65,14 @@ class Recipe:
         if not self.choices and not request.function:
             self.choices = {"experiment": read_yaml(SHIPPED / "config.yaml")["default_experiment"]}
         target, chosen = self.composer.outline(self.choices)
-        self.model = self._model(given.get("model", target), chosen.get("study"))
-        self.study: Study = self.model.load()
+        self.code = Snapshot(self._model(given.get("model", target), chosen.get("study")), request.function)
+        self.model: Model = self.code.model
+        self.study: Study = self.code.study
         yield_groups(self.catalog, self.study.parameter_fields, chosen)
         self.base: Composed = self.composer.compose(self.choices)
         self.resolver_cache: dict[str, Any] = {}
+        typed = {key.removeprefix("hydra."): given.pop(key) for key in list(given) if key.startswith("hydra.")}
+        self.hydra = HydraKeys(self.base.hydra | typed)
         # The keys that say how to sweep, and are no values of a trial.
         self.sweep_keys = (*SWEEP_KEYS, *(key for key in ("require",) if not self._is_users(key)))
         own: dict[str, Any] = {key: given.pop(key, self.base.values.get(key)) for key in self.sweep_keys}
@@ -84,13 +88,23 @@ class Recipe:
             if not isinstance(own[key] or {}, dict):
                 raise InputError(f"{key} must hold `key: value` lines, not {quote(own[key])}.")
 
-        written = {key: value for key, value in self.base.values.items() if "." in str(key)}
-        grid = {**{key: [value] for key, value in written.items()}, **(own["grid"] or {}), **given}
+        self.axes: dict[str, list[Any]] = {}
+        written = {key: [value] for key, value in self.base.values.items() if "." in str(key)}
+        params = {key: self.plain(key, value) for key, value in self.hydra.params.items() if key not in given}
+        params = {key: value if isinstance(value, str) else [value] for key, value in params.items()}
+        grid = {**written, **(own["grid"] or {}), **params, **given}
+        for key in grid:
+            self.catalog.add_nested(str(key))
         self.axes = {str(key): self._items(str(key), value) for key, value in grid.items()}
-        settings = {key: self._plain(f"run.{key}", value) for key, value in (own["run"] | run).items()}
-        self.settings = Settings.parse(settings)
-        self.out = Path(self.settings.out or f"results/{self.name}").expanduser()
-        own |= {key: self._plain(key, own[key]) for key in own.keys() - {"run", "grid"}}
+        self.axes = {key: [self._with_plain_ends(key, item) for item in items] for key, items in self.axes.items()}
+        run = own["run"] | run
+        run["out"] = self.hydra.folder if run.get("out") is None else run["out"]
+        self.settings = Settings.parse({key: self.plain(f"run.{key}", value) for key, value in run.items()})
+        try:
+            self.out = Path(self.settings.out or f"results/{self.name}").expanduser()
+        except RuntimeError:
+            raise InputError(f"run.out={self.settings.out}: there is no such home folder.") from None
+        own |= {key: self.plain(key, own[key]) for key in own.keys() - {"run", "grid"}}
         self.zips = [_names(group) for group in _zip_groups(own["zip"])]
         self.where = _where(own["where"])
         self.require = _where(own.get("require") if request.require is None else request.require)
@@ -108,30 +122,27 @@ class Recipe:
         keys = list(self.axes)
         if experiment := self.choices.get("experiment"):
             written = read_yaml(self.catalog.file("experiment", experiment))
-            entries = [entry for entry in written.pop("defaults", None) or () if isinstance(entry, dict)]
-            keys += [*_leaves(written), *(str(key).split()[-1].lstrip("/") for entry in entries for key in entry)]
-            if any(isinstance(entry, str) and entry != "_self_" for entry in self._defaults_of(experiment)):
+            defaults = written.pop("defaults", None) or ()
+            entries = [entry for entry in defaults if isinstance(entry, dict)]
+            keys += [*flat(written), *(str(key).split()[-1].lstrip("/") for entry in entries for key in entry)]
+            if any(isinstance(entry, str) and entry != "_self_" for entry in defaults):  # it inherits from another
                 plain = self.composer.compose({"study": self.model.name} if "study" in self.base.choices else {})
                 keys += [key for key, value in self.base.values.items() if plain.values.get(key) != value]
         ours = (*self.sweep_keys, *WHOLE_GROUPS, "hydra")
         return [key for key in dict.fromkeys(keys) if key.partition(".")[0].partition("/")[0] not in ours]
-
-    def _defaults_of(self, experiment: str) -> list[Any]:
-        """A plain name among them is another experiment, whose keys this one inherits."""
-        return list(read_yaml(self.catalog.file("experiment", experiment)).get("defaults") or ())
 
     def hydra_node(self, choices: Mapping[str, str]) -> dict[str, Any]:
         """What `${hydra:...}` can ask for."""
         return {"job": {"name": self.name}, "runtime": {"cwd": str(Path.cwd()), "choices": dict(choices)}}
 
     def _is_users(self, key: str) -> bool:
-        written = (self.base.values, self.request.overrides)
+        written = (self.base.values, self.base.hydra, self.request.overrides)
         return key in self.study.parameter_fields or self.is_group(key) or mentions(written, key)
 
     def check_key(self, key: str, config: Mapping[str, Any]) -> None:
         """A key must be a parameter, a config group, or a variable that some `${key}` follows."""
         root = key.partition(".")[0]
-        if root in self.study.parameter_fields or mentions((config, self.request.overrides), root):
+        if root in self.study.parameter_fields or mentions((config, self.base.hydra, self.request.overrides), root):
             return
         own_options = any(not self.catalog.is_shipped(key, option) for option in self.catalog.groups.get(key, ()))
         if own_options and key not in config and key not in OPEN_GROUPS:
@@ -150,7 +161,7 @@ class Recipe:
 
     def _model(self, target: Any, study: str | None) -> Model:
         if self.request.function:
-            return Model.of_function(self.request.function)
+            return Model("function", "__main__.function", (str(Path.cwd()),))  # `Snapshot` fills it in
         if not isinstance(target, str):
             raise InputError(
                 f"the study {study} needs a line `model: module.function`."
@@ -160,32 +171,24 @@ class Recipe:
         folders = (Path.cwd(), *self.catalog.own, *(folder.parent for folder in self.catalog.own))
         return Model(study or self.choices["experiment"], target, tuple(map(str, folders)))
 
-    def _plain(self, key: str, value: Any) -> Any:
-        """Something that the whole sweep has one of. Its `${...}` see the command line's values."""
+    def plain(self, key: str, value: Any) -> Any:
+        """The value of something that the whole sweep has one of."""
         if not follows(value):
             return value
-        single = {name: items[0] for name, items in self.axes.items() if len(items) == 1}
-        single = {name: item for name, item in single.items() if not isinstance(item, Span | Glob) and item != "all"}
-        groups = {name: str(item) for name, item in single.items() if self.is_group(name)}
+        single = single_values(self.axes).items()
+        groups = {name: str(item) for name, item in single if self.is_group(name) and not follows(item)}
         composed = self.composer.compose(self.choices | groups)
-        values = {**self.model.python_defaults(), **composed.values, "hydra": self.hydra_node(composed.choices)}
-        for name in sorted(single.keys() - groups.keys()):
-            values = with_value(values, name.split("."), _number_or_text(single[name]), name)
-        swept = self.axes.keys() - single.keys()
-        for name in [name for name in swept if "." in name]:
-            values = with_value(values, name.split("."), "${_swept}", name)
+        config = {**self.model.python_defaults(), **composed.values, "hydra": self.hydra_node(composed.choices)}
+        axes = {name: items for name, items in self.axes.items() if name not in groups and name != key}
+        return resolved(key, value, config, axes, self.resolver_cache)
 
-        def refuse(name: str) -> None:
-            raise InputError(
-                f"a sweep has one {key}, so it cannot follow {name.replace('_swept', 'a key')}, which is swept."
-            )
-
-        try:
-            return Scope(
-                values, [*(name for name in swept if "." not in name), "_swept"], refuse, self.resolver_cache
-            ).value(value)
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from None
+    def _with_plain_ends(self, key: str, item: Any) -> Any:
+        """`range(1,${most})`."""
+        return (
+            Span(item.kind, tuple(str(self.plain(key, end)) for end in item.arguments))
+            if isinstance(item, Span)
+            else item
+        )
 
     def _items(self, key: str, value: Any) -> list[Any]:
         self.check_key(key, self.base.values)
@@ -209,22 +212,6 @@ class Recipe:
             hasattr(parameter.kind, "__origin__") or parameter.kind in (list, tuple, object, Any)
         )
         return items[0] if scalar and len(items) == 1 and isinstance(items[0], list) and items[0] else items
-
-
-def _leaves(written: Mapping[str, Any], prefix: str = "") -> list[str]:
-    return [
-        leaf
-        for key, value in written.items()
-        for leaf in (_leaves(value, f"{prefix}{key}.") if isinstance(value, dict) and value else [f"{prefix}{key}"])
-    ]
-
-
-def _number_or_text(item: Any) -> Any:
-    """As Hydra reads a value on the command line."""
-    try:
-        return json.loads(item) if type(item) is str else item
-    except (ValueError, RecursionError):
-        return item
 
 
 def _exists(text: str) -> bool:

@@ -1,5 +1,6 @@
 """The `run.*` settings: how a sweep is run, as opposed to what it computes."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
@@ -19,7 +20,9 @@ class Settings:
         About("auto stays in this process only while the work left is shorter than starting Ray."),
     ]
     address: Annotated[str | None, About("A running cluster: auto, host:port or ray://host:port.")]
-    cpus: Annotated[int | None, About("Workers of a local Ray; by default one a core.", ge=1, le=4096)]
+    cpus: Annotated[
+        int | None, About("Workers of a local Ray; by default one for each core that may be used.", ge=1, le=4096)
+    ]
     timeout: Annotated[float | None, About("Hard limit for one trial.", "s", gt=0, le=1e8)]
     fail_fast: Annotated[bool, About("Stop at the first trial that ends in error.")]
     retries: Annotated[int, About("Run a trial that ends in error up to this many times more.", ge=0, le=100)]
@@ -41,4 +44,6 @@ class Settings:
         for name in ("address", "timeout"):
             if settings.engine == "inline" and getattr(settings, name):
                 raise InputError(f"run.{name} needs Ray: leave out run.engine=inline.")
+        if re.match(r"\w[\w+.-]*://", settings.out or ""):
+            raise InputError(f"run.out={settings.out}: results go to a local folder. Copy it elsewhere afterwards.")
         return settings

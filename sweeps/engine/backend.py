@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from sweeps.engine import worker
 from sweeps.engine.packing import Packed
 
 
@@ -34,24 +33,4 @@ class Backend(Protocol):
     def result(self, task: Held) -> Packed:
         """Raises `Lost`."""
 
-    def cancel(self, tasks: Sequence[Held]) -> None: ...
-
-
-class Inline:
-    """Runs each task as it is submitted."""
-
-    name = "inline"
-    workers = 1
-
-    def submit(self, function: str, argument: Packed, inputs: Sequence[Held]) -> Held:
-        return Held(getattr(worker, function)(argument, *map(self.result, inputs)))
-
-    def finished(self, tasks: Sequence[Held], timeout: float) -> list[Held]:
-        return list(tasks)
-
-    def result(self, task: Held) -> Packed:
-        assert task.packed is not None
-        return task.packed
-
-    def cancel(self, tasks: Sequence[Held]) -> None:
-        pass
+    def cancel(self, tasks: Sequence[Held], hurry: bool = False) -> None: ...

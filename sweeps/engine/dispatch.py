@@ -1,17 +1,22 @@
 """The loop that cuts trials into batches, keeps workers busy, and deals with batches that are lost."""
 
+import contextlib
 import math
 import time
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from core.study import Study
 from sweeps.config.settings import Settings
 from sweeps.engine.backend import Backend, Held, Lost
+from sweeps.engine.inline import Inline
 from sweeps.engine.packing import Packed, pack, unpack
 from sweeps.engine.preparations import Preparations
 from sweeps.engine.rows import Failure, Rows, tabulate
@@ -31,12 +36,16 @@ Sink = Callable[[Trials, pa.Table, Mapping[str, pa.Table]], None]
 
 @dataclass(frozen=True)
 class _Job:
-    """`losses` counts how often a process died with these trials in its batch; `lone_losses`, with one alone."""
+    """`losses` counts how often a process died with these trials in its batch; `lone_losses`, with one alone.
+
+    `errors` counts how often they have ended in error.
+    """
 
     trials: Trials
     inputs: tuple[Held, ...]
     losses: int = 0
     lone_losses: int = 0
+    errors: int = 0
 
 
 @dataclass
@@ -81,11 +90,14 @@ class Dispatcher:
         self._unsent = sum(len(group.trials) for group in self._groups)
         self._recent: deque[tuple[int, float]] = deque(maxlen=16)
         self._guard_all = self._stopped = False
+        self._folder = str(Path.cwd())
         self._backend: Backend
 
     def run(self, backend: Backend, upgrade: Callable[[], Backend] | None = None) -> None:
         self._backend = backend
-        pace = _Pace()
+        if isinstance(backend, Inline):
+            backend.tick = lambda: self._tick(self._steps_sent)
+        pace, hurry = _Pace(), False
         try:
             while (self._unsent or self._flying) and not self._stopped:
                 started, unsent = time.monotonic(), self._unsent
@@ -95,8 +107,13 @@ class Dispatcher:
                 pace.add(time.monotonic() - started, unsent - self._unsent)
                 if upgrade and self._unsent > 1 and pace.seconds_for(self._unsent) > RAY_START_SECONDS:
                     self._backend, upgrade = upgrade(), None
+        except KeyboardInterrupt:
+            hurry = True
+            with contextlib.suppress(Exception):  # the signal may have ended Ray too
+                self._collect([], timeout=0)
+            raise
         finally:
-            self._backend.cancel([*self._flying, *self._steps])
+            self._backend.cancel([*self._flying, *self._steps], hurry)
 
     def _room(self) -> int:
         """More tasks than workers: none waits for the driver, and an autoscaler sees the demand."""
@@ -124,7 +141,10 @@ class Dispatcher:
         constants, varied = job.trials.block.arguments(self._study.parameter_fields, job.trials.points)
         guarded = self._guard_all or job.losses > 0
         settings = self._settings
-        batch = Batch(len(job.trials), constants, varied, 2 * seconds, settings.timeout, guarded, settings.fail_fast)
+        fail_fast = settings.fail_fast
+        batch = Batch(
+            len(job.trials), constants, varied, 2 * seconds, settings.timeout, guarded, fail_fast, self._folder
+        )
         self._unsent -= len(job.trials)
         self._flying[self._backend.submit("run_batch", self._addressed(batch), job.inputs)] = job
 
@@ -134,12 +154,12 @@ class Dispatcher:
     def _submit_step(self, content: tuple[Any, ...], inputs: Sequence[Held]) -> Held:
         while len(self._steps) >= 2 * self._room():
             self._collect(self._steps)
-        self._steps.append(self._backend.submit("run_step", self._addressed(content), inputs))
+        self._steps.append(self._backend.submit("run_step", self._addressed((content, self._settings.retries)), inputs))
         self._steps_sent += 1
         return self._steps[-1]
 
-    def _collect(self, also: Sequence[Held]) -> None:
-        for task in self._backend.finished([*self._flying, *also], timeout=0.5):
+    def _collect(self, also: Sequence[Held], timeout: float = 0.5) -> None:
+        for task in self._backend.finished([*self._flying, *also], timeout):
             if task not in self._flying:
                 self._steps.remove(task)
                 continue
@@ -157,15 +177,24 @@ class Dispatcher:
 
     def _accept(self, job: _Job, rows: Rows) -> None:
         count = len(rows.table)
+        ended, table, details = job.trials[:count], rows.table, rows.details
+        if job.errors < self._settings.retries:
+            failed = pc.equal(table["status"], "error").to_numpy(zero_copy_only=False)
+            if failed.any():
+                self._requeue(replace(job, trials=ended[failed], lone_losses=0, errors=job.errors + 1))
+                ended, table, places = ended[~failed], table.filter(~failed), pa.array(np.cumsum(~failed) - 1)
+                details = {name: t.set_column(0, "_row", places.take(t["_row"])) for name, t in details.items()}
         with uninterrupted():
-            self._sink(job.trials[:count], rows.table, rows.details)
+            self._sink(ended, table, details)
         if rows.interrupted and self._backend.name == "inline":
             raise KeyboardInterrupt
         if count < len(job.trials):
             self._requeue(replace(job, trials=job.trials[count:]))
+            if len(table) < count:  # the retries come first, so that run.fail_fast stops where it would without
+                self._queue.insert(1, self._queue.popleft())
         if count and rows.seconds:
             self._recent.append((count, rows.seconds))
-        self._stopped |= self._settings.fail_fast and "error" in rows.table["status"].unique().to_pylist()
+        self._stopped |= self._settings.fail_fast and "error" in table["status"].unique().to_pylist()
 
     def _recover(self, job: _Job, reason: str) -> None:
         """First run the batch guarded. If even that dies, say with its node, close in on the trial by halves."""

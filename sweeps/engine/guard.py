@@ -1,20 +1,30 @@
-"""Trials that kill their process or never end."""
+"""Trials that kill their process or never end.
+
+They run in a child process that is started afresh. A fork would be quicker, but macOS's libraries do not survive one.
+"""
 
 import contextlib
 import ctypes
 import os
 import pickle
+import shutil
 import signal
+import subprocess
 import sys
+import tempfile
+import threading
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any, NoReturn
+from pathlib import Path
+from typing import IO, Any, NoReturn
 
+from sweeps.engine.backend import Lost
+from sweeps.engine.copies import SCRATCH
 from sweeps.engine.rows import Failure
 
-Trials = Callable[[int], Iterator[tuple[Any, float]]]
+Trials = Iterator[tuple[Any, float]]
+_READY = "ready"
 
 
 class TimeLimit:
@@ -49,80 +59,119 @@ def time_limit(seconds: float) -> TimeLimit:
     return limit
 
 
-def in_child(run_from: Trials, deadline: float, timeout: float | None) -> Iterator[tuple[Any, float]]:
-    """What `run_from(0)` yields, run in a forked child. If that dies, its trial fails and a new child goes on."""
-    if timeout:
-        time_limit(timeout)  # imports numba once, and not in every child
-    done = 0
-    while True:
-        reader, writer = os.pipe()
-        with warnings.catch_warnings(action="ignore"):  # the child uses none of Ray's threads
-            child = os.fork()
-        if not child:
-            os.close(reader)
-            _serve(run_from(done), writer)
-        os.close(writer)
-        last = time.perf_counter()
-        with os.fdopen(reader, "rb") as pipe, contextlib.suppress(EOFError, pickle.UnpicklingError):
-            while (message := pickle.load(pipe)) is not None:
-                yield message
-                done, last = done + 1, time.perf_counter()
-            _exit_code(child)
-            return
-        yield (
-            Failure("error", _cause(_exit_code(child), time.perf_counter() - last, timeout)),
-            time.perf_counter() - last,
+class _Child:
+    """It serves one batch after another, until a trial ends it or this worker ends."""
+
+    def __init__(self) -> None:
+        answers, writer = os.pipe()
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", str(Path(__file__).with_name("bootstrap.py")), str(writer)],
+            stdin=subprocess.PIPE,
+            pass_fds=[writer],
+            env=os.environ | {"RAY_ENABLE_AUTO_CONNECT": "0"},  # a trial's use of Ray must not start another
         )
-        done += 1
-        if time.perf_counter() > deadline:
-            return
+        os.close(writer)
+        self.answers = os.fdopen(answers, "rb")
+        self.send((sys.path, sys.storage_sweeps_code))  # type: ignore[attr-defined]
+
+    def send(self, message: Any) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(BrokenPipeError):  # its end shows when its answer is read
+            pickle.dump(message, self.process.stdin, protocol=5)
+            self.process.stdin.flush()
+
+    def end(self) -> int:
+        assert self.process.stdin
+        self.answers.close()
+        with contextlib.suppress(BrokenPipeError):
+            self.process.stdin.close()
+        return self.process.wait()
 
 
-def _serve(trials: Iterator[tuple[Any, float]], writer: int) -> NoReturn:
+_idle: list[_Child] = []
+
+
+def dismiss() -> None:
+    while _idle:
+        _idle.pop().end()
+
+
+def in_child(task: Any, deadline: float, timeout: float | None, run_here: Callable[[int], Trials]) -> Trials:
+    """The results of a batch's trials. If the child dies, its trial fails and a new child goes on.
+
+    The child is no Ray worker. A trial that fails there and may have needed one is given to `run_here`.
+    """
+    done = 0
+    scratch = tempfile.mkdtemp(prefix="sweeps-guard-", dir=os.environ.get(SCRATCH))
     try:
-        _prepare_to_die()
-        with os.fdopen(writer, "wb") as pipe:
-            for result, seconds in trials:
-                try:
-                    message = pickle.dumps((result, seconds))
-                except Exception as error:
-                    message = pickle.dumps((Failure("error", f"its result cannot be stored: {error}"), seconds))
-                pipe.write(message)
-                pipe.flush()
-            pipe.write(pickle.dumps(None))
+        while True:
+            child = _idle.pop() if _idle else _Child()
+            child.send((task, done, deadline - time.perf_counter(), scratch))
+            ready, last = False, time.perf_counter()
+            with contextlib.suppress(EOFError, pickle.UnpicklingError):
+                ready, last = pickle.load(child.answers) == _READY, time.perf_counter()
+                while (message := pickle.load(child.answers)) is not None:
+                    result, seconds, needs_ray = message
+                    yield next(run_here(done)) if needs_ray else (result, seconds)
+                    done, last = done + 1, time.perf_counter()
+                _idle.append(child)
+                return
+            seconds, code = time.perf_counter() - last, child.end()
+            if not ready:
+                raise Lost(_cause(code, 0, None))
+            yield Failure("error", _cause(code, seconds, timeout)), seconds
+            done += 1
+            if time.perf_counter() > deadline:
+                return
     finally:
-        os._exit(0)
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def serve(prepare: Callable[[Any, int, float], Trials], requests: IO[bytes], answers: IO[bytes]) -> NoReturn:
+    """The child's side."""
+    _prepare_to_die()
+    while True:
+        try:
+            task, first, budget, os.environ[SCRATCH] = pickle.load(requests)
+        except EOFError:
+            os._exit(0)
+        trials = prepare(task, first, budget)
+        answers.write(pickle.dumps(_READY))
+        answers.flush()
+        for result, seconds in trials:
+            needs_ray = isinstance(result, Failure) and result.status == "error" and "ray" in sys.modules
+            try:
+                message = pickle.dumps((result, seconds, needs_ray))
+            except Exception as error:
+                message = pickle.dumps((Failure("error", f"its result cannot be stored: {error}"), seconds, False))
+            answers.write(message)
+            answers.flush()
+        answers.write(pickle.dumps(None))
+        answers.flush()
 
 
 def _prepare_to_die() -> None:
-    """Die plainly, without Ray's handlers; with the parent; and first, if the machine runs out of memory."""
-    for number in (
-        signal.SIGSEGV,
-        signal.SIGABRT,
-        signal.SIGBUS,
-        signal.SIGFPE,
-        signal.SIGILL,
-        signal.SIGTERM,
-    ):
-        signal.signal(number, signal.SIG_DFL)
+    """With the parent; and first, if the machine runs out of memory."""
+    parent = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
     if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
-        with contextlib.suppress(OSError), open("/proc/self/oom_score_adj", "w") as score:  # noqa: PTH123
-            score.write("1000")
+        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG, which needs no turn at the interpreter's lock
+        with contextlib.suppress(OSError):
+            Path("/proc/self/oom_score_adj").write_text("1000")
 
 
-def _exit_code(child: int) -> int | None:
-    try:
-        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    except ChildProcessError:  # this process lets the system reap its children
-        return None
-
-
-def _cause(code: int | None, seconds: float, timeout: float | None) -> str:
-    if timeout and (code == -signal.SIGALRM or (code is None and seconds >= timeout)):
+def _cause(code: int, seconds: float, timeout: float | None) -> str:
+    """`code` is 0 also where this process lets the system reap its children."""
+    if timeout and (code == -signal.SIGALRM or (code == 0 and seconds >= timeout)):
         return f"timed out: it ran longer than run.timeout, {timeout:g} s"
     if code == -signal.SIGKILL:
         return "its process was killed (SIGKILL), perhaps because it ran out of memory"
-    if code is not None and code < 0:
+    if code < 0:
         return f"its process crashed ({signal.Signals(-code).name})"
-    return "its process exited" + (f" with status {code}" if code is not None else "")
+    return "its process exited" + f" with status {code}" * bool(code)

@@ -13,7 +13,7 @@ from sweeps.engine import bootstrap
 from sweeps.engine.backend import Held, Lost
 from sweeps.engine.packing import Packed
 
-GRACE_SECONDS = 3
+GRACE_SECONDS, HURRIED_SECONDS = 3, 1
 STEP_RETRIES = 3  # also lets Ray make a step's result again when the node that held it is gone
 
 
@@ -75,9 +75,10 @@ class RayBackend:
             raise InputError(f"{result}. Install the same versions on every node, as constraints.txt pins them.")
         return result
 
-    def cancel(self, tasks: Sequence[Held]) -> None:
+    def cancel(self, tasks: Sequence[Held], hurry: bool = False) -> None:
         """Cancelling a task just as it ends can abort the driver, so only long ones are, and only if Ray stays."""
         references = [task.reference for task in tasks if task.reference is not None]
         if references and self._borrowed:
-            for reference in ray.wait(references, num_returns=len(references), timeout=GRACE_SECONDS)[1]:
+            grace = HURRIED_SECONDS if hurry else GRACE_SECONDS
+            for reference in ray.wait(references, num_returns=len(references), timeout=grace)[1]:
                 ray.cancel(reference, force=True)

@@ -1,5 +1,6 @@
 """Starting a Ray that touches nothing but loopback, or joining a cluster."""
 
+import importlib
 import logging
 import os
 import secrets
@@ -10,11 +11,16 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from core.errors import InputError
+from sweeps.engine.copies import SCRATCH
+from sweeps.engine.machine import home, usable_cpus
+from sweeps.engine.shipping import ONE_THREAD
 
 CONNECT_SECONDS = 5
 _HTTP2_GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\4\0\0\0\0\0"
@@ -23,15 +29,49 @@ _QUIET = {
     "RAY_USAGE_STATS_REPORT_URL": "disabled://",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or `uv run` would upload the folder and rebuild the environment
 }
+_CLUSTER_SWITCH = "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"
 _LOOPBACK = {
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    _CLUSTER_SWITCH: "0",
     "RAY_AUTH_MODE": "token",
-    "RAY_AUTH_TOKEN": secrets.token_hex(32),  # one for the process: Ray keeps the first that it reads
+    "RAY_AUTH_TOKEN": secrets.token_hex(32),
 }
 
 
 def caller_has_ray() -> bool:
     return "ray" in sys.modules and bool(sys.modules["ray"].is_initialized())
+
+
+def require_same_cluster(address: str | None) -> None:
+    """A process has one Ray at a time."""
+    import ray
+
+    client: Any = importlib.import_module("ray.util.client").ray
+    if address in (None, "auto", "local"):
+        return
+    joined = [ray.get_runtime_context().gcs_address]
+    joined += [f"ray://{client.get_context().client_worker._conn_str}"] if client.is_connected() else []
+    if _endpoint(str(address)) not in map(_endpoint, joined):
+        raise InputError(
+            f"run.address={address}: this process is already connected to the Ray at {joined[-1]}. "
+            "Leave out the address, or call ray.shutdown() first."
+        )
+
+
+def _endpoint(address: str) -> tuple[str, str]:
+    """All names and addresses of this machine are one."""
+    host, _, port = address.removeprefix("ray://").rpartition(":")
+    with suppress(OSError, UnicodeError):
+        host = socket.gethostbyname(host)
+    own = {entry.address for entries in psutil.net_if_addrs().values() for entry in entries}
+    return "" if host in own else host, port
+
+
+def _read_settings_anew() -> None:
+    """Ray keeps the first token and settings that it finds in the environment, through any `shutdown`."""
+    from ray._raylet import AuthenticationTokenLoader, Config  # type: ignore[attr-defined]
+
+    Config.initialize("")
+    AuthenticationTokenLoader.instance().reset_cache()
 
 
 @contextmanager
@@ -66,32 +106,45 @@ def local_ray(cpus: int | None) -> Iterator[None]:
 
     The only switch for that probe is a `ray_bootstrap_config.yaml` in `HOME`, so Ray starts with a `HOME` of its own.
     """
-    with _scratch_folder() as folder, environment(_QUIET | _LOOPBACK):
-        import ray
-        from ray._private import ray_constants, worker
-
-        # Both were read from the environment when Ray was imported, which the caller may have done.
-        ray_constants.ENABLE_RAY_CLUSTER = ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = False
-        Path(folder, "ray_bootstrap_config.yaml").write_text("{}\n")
-        at_start = {
-            "HOME": folder,
-            "PYTHONUSERBASE": site.getuserbase(),
-            "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str(Path.home() / ".cache"),
-        }
-        worker._worker_logs_enabled = False  # a dead worker gets a row that says so, and no page of Ray's
-        try:
-            with environment(at_start):
-                _init(
-                    address="local",
-                    num_cpus=cpus,
-                    include_dashboard=False,
-                    _node_ip_address="127.0.0.1",
-                    _temp_dir=folder,
-                )
+    try:
+        with _scratch_folder() as folder, environment(_QUIET | _LOOPBACK), _started_in(folder, cpus or usable_cpus()):
             yield
-        finally:
-            ray.shutdown()
-            worker._worker_logs_enabled = True
+    finally:
+        if "ray" in sys.modules:  # the caller's next Ray is theirs to set up
+            constants: Any = importlib.import_module("ray._private.ray_constants")
+            constants.ENABLE_RAY_CLUSTER = constants.env_bool(_CLUSTER_SWITCH, not constants.IS_WINDOWS_OR_OSX)
+            _read_settings_anew()
+
+
+@contextmanager
+def _started_in(folder: str, cpus: int) -> Iterator[None]:
+    import ray
+    from ray._private import ray_constants, worker
+
+    # Both were read from the environment when Ray was imported, which the caller may have done.
+    ray_constants.ENABLE_RAY_CLUSTER = ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = False
+    Path(folder, "ray_bootstrap_config.yaml").write_text("{}\n")
+    at_start = {
+        "HOME": folder,
+        "PYTHONUSERBASE": site.getuserbase(),
+        "XDG_CACHE_HOME": os.environ.get("XDG_CACHE_HOME") or str((home() or Path(folder)) / ".cache"),
+        SCRATCH: folder,
+        **ONE_THREAD,  # Accelerate, on macOS, reads its own only as it loads
+    }
+    worker._worker_logs_enabled = False  # a dead worker gets a row that says so, and no page of Ray's
+    try:
+        with environment(at_start):
+            _init(
+                address="local",
+                num_cpus=cpus,
+                include_dashboard=False,
+                _node_ip_address="127.0.0.1",
+                _temp_dir=folder,
+            )
+        yield
+    finally:
+        ray.shutdown()
+        worker._worker_logs_enabled = True
 
 
 @contextmanager
@@ -108,6 +161,7 @@ def cluster(address: str) -> Iterator[None]:
             yield
         finally:
             ray.shutdown()
+            _read_settings_anew()
 
 
 def _join(address: str) -> None:
@@ -135,6 +189,7 @@ def _nearby_cluster() -> str:
 def _init(**options: Any) -> None:
     import ray
 
+    _read_settings_anew()
     with warnings.catch_warnings(action="ignore"):
         ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
 

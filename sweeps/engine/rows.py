@@ -1,6 +1,8 @@
 """What trials returned, as Arrow tables."""
 
+import contextlib
 import dataclasses
+import enum
 import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+import pydantic
 
 from core.errors import quote
 from core.fields import About, Field, fields_of
@@ -22,6 +25,7 @@ _SCALARS = (
     (numbers.Real, pa.float64()),
     (str, pa.string()),
 )
+_PLAIN = {type(None), bool, int, float, str, np.float64}
 
 
 class Failure(NamedTuple):
@@ -83,8 +87,12 @@ def _tabulate(study: Study, results: list[Any], seconds: list[float]) -> tuple[p
     )
     for name in names:
         cells = [metric.get(name) for metric in metrics]
-        schema.append(_metric_column(study, name, cells))
-        arrays.append(_array(cells, schema[-1].type))
+        kinds = set(map(type, cells))
+        if not kinds <= _PLAIN:
+            cells = list(map(_plain, cells))
+            kinds = set(map(type, cells))
+        schema.append(_metric_column(study, name, kinds))
+        arrays.append(_array(name, cells, kinds, schema[-1].type))
     tables = {name: _detail(study, name, parts) for name, parts in details.items()}
     return pa.Table.from_arrays(arrays, schema=pa.schema(schema)), tables
 
@@ -96,12 +104,14 @@ def _as_mapping(result: Any) -> Mapping[str, Any]:
         return dataclasses.asdict(result)
     if hasattr(result, "_asdict"):
         return dict(result._asdict())
-    if isinstance(result, numbers.Real):
+    if isinstance(result, pydantic.BaseModel):
+        return dict(result)
+    if isinstance(_plain(result), numbers.Real):
         return {"value": result}
     raise TypeError(f"a study returns a dict of metrics, not {quote(result, 40)}")
 
 
-def _metric_column(study: Study, name: Any, cells: list[Any]) -> pa.Field:
+def _metric_column(study: Study, name: Any, kinds: set[type]) -> pa.Field:
     if name in study.metric_fields:
         return arrow_field(study.metric_fields[name], "metric")
     if study.metrics:
@@ -109,21 +119,37 @@ def _metric_column(study: Study, name: Any, cells: list[Any]) -> pa.Field:
     if not isinstance(name, str) or name in study.parameter_fields or name in BOOKKEEPING.names:
         raise ValueError(f"a metric cannot be named {name!r}: it must be text, and no parameter's or built-in column's")
     types = []
-    for kind in set(map(type, cells)):
+    for kind in kinds:
         types.append(next((arrow for python, arrow in _SCALARS if issubclass(kind, python)), None))
         if types[-1] is None:
             raise TypeError(f"the metric {name} is a {kind.__name__}, and must be a number, a flag or text")
     return arrow_field(Field(name, object, About()), "metric", reduce(common_type, types))
 
 
-def _array(cells: list[Any], arrow_type: pa.DataType) -> pa.Array:
+def _plain(cell: Any) -> Any:
+    """NumPy's scalars and arrays without an axis as Python's own, and an enum as its value."""
+    if isinstance(cell, np.number | np.bool_ | np.str_) or (isinstance(cell, np.ndarray) and not cell.ndim):
+        return cell.item()
+    return cell.value if isinstance(cell, enum.Enum) else cell
+
+
+def _array(name: str, cells: list[Any], kinds: set[type], arrow_type: pa.DataType) -> pa.Array:
+    """A value must come out of its column as it went in."""
     if pa.types.is_string(arrow_type):
         return pa.array([None if cell is None else str(cell) for cell in cells], arrow_type)
-    try:
+    plain = float if pa.types.is_floating(arrow_type) else int if pa.types.is_integer(arrow_type) else bool
+    if kinds <= {type(None), plain, np.float64 if plain is float else plain}:
         return pa.array(cells, arrow_type)
-    except (TypeError, ValueError):  # flags among numbers, or NumPy's own scalars
-        plain = float if pa.types.is_floating(arrow_type) else int if pa.types.is_integer(arrow_type) else bool
-        return pa.array([None if cell is None else plain(cell) for cell in cells], arrow_type)
+
+    def converted(cell: Any) -> Any:
+        if cell is None or (plain is not float and isinstance(cell, float) and cell != cell):
+            return None
+        with contextlib.suppress(TypeError, ValueError, OverflowError):
+            if not isinstance(cell, str | bytes) and (plain is float or plain(cell) == cell):
+                return plain(cell)
+        raise ValueError(f"the metric {name} is declared as {plain.__name__}, and is {quote(cell, 40)}")
+
+    return pa.array(list(map(converted, cells)), arrow_type)
 
 
 def _detail(study: Study, name: str, parts: Mapping[int, Mapping[str, Any]]) -> pa.Table:

@@ -1,19 +1,28 @@
 """What runs on a worker, or in the driver when there is no Ray: one batch of trials, or one step."""
 
+import contextlib
+import copy
+import enum
 import itertools
+import os
 import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from functools import lru_cache
-from typing import Any
+from pathlib import Path, PurePath
+from typing import IO, Any, NoReturn
 
 from core.arrays import Array
 from core.errors import InputError
-from core.study import Study
-from sweeps.engine import guard
+from core.inputs.files import InputFile
+from core.study import Outcome, Study
+from sweeps.engine import copies, guard
+from sweeps.engine.backend import Lost
 from sweeps.engine.packing import Packed, pack, unpack
 from sweeps.engine.rows import Failure, Rows, tabulate
 from sweeps.models import Model, describe_exception
+
+_UNCHANGEABLE = (type(None), int, float, str, bytes, enum.Enum, PurePath, InputFile)
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,7 @@ class Batch:
     """`count` trials. The worker hands back what it has after `budget` seconds, and the rest is sent again.
 
     A `guarded` batch runs in a child process, so that a trial that kills it can be told from the others.
+    Each trial of a user's study starts in `folder`, if this node has it.
     """
 
     count: int
@@ -30,6 +40,7 @@ class Batch:
     timeout: float | None = None
     guarded: bool = False
     fail_fast: bool = False
+    folder: str = "."
 
 
 @lru_cache(maxsize=4)
@@ -42,39 +53,143 @@ def forget_studies() -> None:
     _study.cache_clear()
 
 
+class BatchRun:
+    """One batch under way. `inputs` are the results of the steps that the study's `run` takes."""
+
+    def __init__(self, packed: Packed, *inputs: Packed) -> None:
+        self._task = packed, *inputs
+        self._model, content = unpack(packed)
+        self._study = _study(self._model)  # first, because the batch may hold objects of the study's own classes
+        self._started = time.perf_counter()
+        self._batch: Batch = unpack(content)
+        self._inputs = dict(zip(self._study.prepared, inputs, strict=True))
+        self._prepared = {name: unpack(value) for name, value in self._inputs.items()}
+        self._ended: list[tuple[Any, float]] = []
+        self.deadline = self._started + self._batch.budget
+        self.interrupted = False
+
+    @contextlib.contextmanager
+    def surroundings(self) -> Iterator[None]:
+        """What trials need around them, and leave behind."""
+        with working_folder_kept(), copies.for_one_batch():
+            yield
+
+    def run(self) -> None:
+        batch = self._batch
+        if failure := next((value for value in self._prepared.values() if isinstance(value, Failure)), None):
+            self._ended = [(failure, 0.0)] * batch.count
+        elif batch.guarded:
+            try:
+                self._ended.extend(guard.in_child(self._task, self.deadline, batch.timeout, self.trials))
+            except Lost as loss:
+                self._ended.append((Failure("error", f"before it began, {loss}"), 0.0))
+        else:
+            self._ended.extend(self.trials(0))
+
+    def rows(self) -> Packed:
+        """`Rows` of the trials that have ended."""
+        ended = self._ended[: self._batch.count]
+        table, details = tabulate(self._study, [result for result, _ in ended], [seconds for _, seconds in ended])
+        return pack(Rows(table, details, time.perf_counter() - self._started, self.interrupted))
+
+    def trials(self, first: int) -> Iterator[tuple[Any, float]]:
+        """The result and duration of each trial from the `first` on."""
+        batch, prepared, clock = self._batch, self._prepared, time.perf_counter
+        run = self._study.run if self._model.shipped else self._isolated()
+        parameters, deadline = self._study.parameters, self.deadline
+        values, names = dict(batch.constants), list(batch.varied)
+        columns = [column[first:].tolist() for column in batch.varied.values()]
+        changeable = [] if self._model.shipped else self._changeable()
+        limit = guard.time_limit(batch.timeout) if batch.timeout else None
+        for row in zip(*columns, strict=True) if names else itertools.repeat((), batch.count - first):
+            values.update(zip(names, row, strict=False))
+            started = clock()
+            try:
+                if limit:
+                    limit.start()
+                own = values | {name: copy.deepcopy(values[name]) for name in changeable} if changeable else values
+                result = run(parameters(**own), **prepared)
+                # A function may return one object again and again, changed in between.
+                result = result.copy() if type(result) is dict else result if self._model.shipped else _kept(result)
+            except (Exception, SystemExit) as error:
+                result = _failure(error)
+            finally:
+                if limit:
+                    limit.stop()
+            ended = clock()
+            if self.interrupted:
+                return
+            yield result, ended - started
+            if ended > deadline or (batch.fail_fast and type(result) is Failure and result.status == "error"):
+                return
+
+    def _changeable(self) -> list[str]:
+        """The parameters of which each trial needs a copy of its own."""
+        columns = {name: column for name, column in self._batch.varied.items() if column.dtype == object}
+        samples = {name: [value] for name, value in self._batch.constants.items()} | columns
+        return [name for name, items in samples.items() if not all(isinstance(i, _UNCHANGEABLE) for i in items)]
+
+    def _isolated(self) -> Callable[..., Any]:
+        """A user's `run`, which meets the current folder and its steps' results as no earlier trial left them."""
+        folder = self._batch.folder if Path(self._batch.folder).is_dir() else str(Path.cwd())
+        run, chdir = self._study.run, os.chdir
+        shared = {name: self._inputs[name] for name, value in self._prepared.items() if not _is_files(value)}
+
+        def isolated(parameters: Any, **prepared: Any) -> Any:
+            chdir(folder)
+            if shared:
+                prepared |= {name: unpack(packed) for name, packed in shared.items()}
+            return run(parameters, **prepared)
+
+        return isolated
+
+
+@contextlib.contextmanager
+def working_folder_kept() -> Iterator[None]:
+    try:
+        before = Path.cwd()
+    except FileNotFoundError:  # a worker outlives the folder that it was started in
+        os.chdir(before := Path(os.sep))
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):
+            os.chdir(before)
+
+
 def run_batch(packed: Packed, *inputs: Packed) -> Packed:
-    """`inputs` are the results of the steps that the study's `run` takes. Returns `Rows`."""
-    model, content = unpack(packed)
-    study = _study(model)  # first, because the batch may hold objects of the study's own classes
-    started = time.perf_counter()
-    batch: Batch = unpack(content)
-    prepared = dict(zip(study.prepared, map(unpack, inputs), strict=True))
-    results: list[Any] = []
-    seconds: list[float] = []
-    interrupted = False
-    if failure := _first_failure(prepared):
-        results, seconds = [failure] * batch.count, [0.0] * batch.count
-    else:
-        deadline = started + batch.budget
+    """Returns `Rows`."""
+    with working_folder_kept():
+        batch = BatchRun(packed, *inputs)
+        with batch.surroundings():
+            try:
+                batch.run()
+            except KeyboardInterrupt:
+                batch.interrupted = True
+    return batch.rows()
 
-        def run_from(first: int) -> Iterator[tuple[Any, float]]:
-            return _trials(study, batch, prepared, first, deadline)
 
-        try:
-            for result, took in guard.in_child(run_from, deadline, batch.timeout) if batch.guarded else run_from(0):
-                results.append(result)
-                seconds.append(took)
-        except KeyboardInterrupt:
-            interrupted = True
-    table, details = tabulate(study, results[: len(seconds)], seconds)
-    return pack(Rows(table, details, time.perf_counter() - started, interrupted))
+def serve(requests: IO[bytes], answers: IO[bytes]) -> NoReturn:
+    """Be the child process in which guarded batches run."""
+
+    def prepare(task: tuple[Packed, ...], first: int, budget: float) -> guard.Trials:
+        batch = BatchRun(*task)
+        batch.deadline = time.perf_counter() + budget
+
+        def trials() -> guard.Trials:
+            with batch.surroundings():
+                yield from batch.trials(first)
+
+        return trials()
+
+    guard.serve(prepare, requests, answers)
 
 
 def run_step(packed: Packed, *inputs: Packed) -> Packed:
     """`sources` names the step that each input comes from, and says whether it is one of a list of shards."""
     model, content = unpack(packed)
     study = _study(model)
-    name, arguments, sources = unpack(content)
+    (name, arguments, sources), retries = unpack(content)
     for (source, gathered), value in zip(sources, map(unpack, inputs), strict=True):
         if isinstance(value, Failure):
             return pack(value)
@@ -82,11 +197,22 @@ def run_step(packed: Packed, *inputs: Packed) -> Packed:
             arguments[source].append(value)
         else:
             arguments[source] = value
-    return pack(_attempt(lambda: study.step_named[name].function(**arguments)))
+    for _ in range(retries + 1):
+        with working_folder_kept():
+            result = _attempt(lambda: study.step_named[name].function(**arguments))
+        if not isinstance(result, Failure) or result.status != "error":
+            break
+    return pack(result)
 
 
-def _first_failure(prepared: Mapping[str, Any]) -> Failure | None:
-    return next((value for value in prepared.values() if isinstance(value, Failure)), None)
+def _is_files(prepared: Any) -> bool:
+    return isinstance(prepared, dict) and all(isinstance(item, copies.Content) for item in prepared.values())
+
+
+def _kept(result: Any) -> Any:
+    if isinstance(result, Mapping):
+        return dict(result)
+    return copy.deepcopy(result) if isinstance(result, Outcome) or is_dataclass(result) else result
 
 
 def _attempt(work: Callable[[], Any]) -> Any:
@@ -100,30 +226,3 @@ def _failure(error: BaseException) -> Failure:
     return (
         Failure("invalid", str(error)) if isinstance(error, InputError) else Failure("error", describe_exception(error))
     )
-
-
-def _trials(
-    study: Study, batch: Batch, prepared: Mapping[str, Any], first: int, deadline: float
-) -> Iterator[tuple[Any, float]]:
-    """The result and duration of each trial from the `first` on."""
-    run, parameters, clock = study.run, study.parameters, time.perf_counter
-    values, names = dict(batch.constants), list(batch.varied)
-    columns = [column[first:].tolist() for column in batch.varied.values()]
-    limit = guard.time_limit(batch.timeout) if batch.timeout else None
-    for row in zip(*columns, strict=True) if names else itertools.repeat((), batch.count - first):
-        values.update(zip(names, row, strict=False))
-        started = clock()
-        try:
-            if limit:
-                limit.start()
-            result = run(parameters(**values), **prepared)
-        except (Exception, SystemExit) as error:
-            result = _failure(error)
-        finally:
-            if limit:
-                limit.stop()
-        ended = clock()
-        # A function may return one dict again and again, changed in between.
-        yield (result.copy() if type(result) is dict else result), ended - started
-        if ended > deadline or (batch.fail_fast and type(result) is Failure and result.status == "error"):
-            return

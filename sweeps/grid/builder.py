@@ -10,18 +10,18 @@ from typing import Any
 import numpy as np
 
 from core.arrays import Floats
-from core.errors import InputError, quote
+from core.errors import InputError, listing, quote
 from core.fields import About, Field
 from core.inputs.files import InputFile
 from core.inputs.yaml_files import read_yaml
-from sweeps.config.interpolation import Verbatim, follows
+from sweeps.config.interpolation import Verbatim, follows, mentions
 from sweeps.config.overrides import Span
 from sweeps.config.recipe import Recipe
 from sweeps.grid import spans
 from sweeps.grid.axes import Axes, with_options
 from sweeps.grid.block import Block, Column
 from sweeps.grid.following import Followers
-from sweeps.grid.presets import is_preset, with_value
+from sweeps.grid.presets import is_preset, require_entry, with_value
 from sweeps.grid.values import Values, canonical, check
 from sweeps.ids import hash_text
 from sweeps.reads import Reads
@@ -86,6 +86,9 @@ class Builder:
         if any(map(spans.is_interval, items)):
             raise InputError(f"{name}: interval() cannot be used on a config's keys. Use linspace().")
         if self._recipe.is_group(name):
+            if None in items and "None" not in self._recipe.catalog.groups[name]:
+                options = listing(sorted(self._recipe.catalog.groups[name]))
+                raise InputError(f"{name} is a config group, and cannot be removed or null. Choose from: {options}.")
             self.shown[name] = check(Field(name, str, About()), [str(item) for item in items])
             return items
         if follows(items):
@@ -100,6 +103,8 @@ class Builder:
     def _config(self, fixed: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, str]]:
         """The composed values with the outer axes' laid over them, and the name of each structured one."""
         groups = {name: str(option) for name, option in fixed.items() if self._recipe.is_group(name)}
+        for name in [name for name, option in groups.items() if follows(option)]:
+            groups[name] = str(self._recipe.plain(name, groups[name]))
         composed = self._recipe.composer.compose({**self._recipe.choices, **groups})
         config = {key: value for key, value in composed.values.items() if key not in self._recipe.sweep_keys}
         for key in config:
@@ -123,6 +128,8 @@ class Builder:
                     self.shipped.add(f"{name}={labels[name]}")
         for key in [key for key in fixed if "." in key]:
             root, *path = key.split(".")
+            if root not in self._parameters and not mentions((config, self._recipe.request.overrides), path[-1]):
+                require_entry(config.get(root), path, key)
             config[root] = with_value(config.get(root), path, fixed[key], key)
         return {"hydra": self._recipe.hydra_node(composed.choices), **config}, labels
 
@@ -190,11 +197,10 @@ class Builder:
         return self._checked[key]
 
     def _note_files(self, values: Values) -> None:
-        for item in values.items.tolist() if values.items.dtype == object else ():
-            if isinstance(item, InputFile):
-                # As it was typed, and as the result folder sees it: so neither a spelling nor a move hides a change.
-                from_out = os.path.relpath(Path(item.name).expanduser().resolve(), self._recipe.out.resolve())
-                self.digests |= dict.fromkeys((os.path.normpath(item.name), f"OUT/{from_out}"), item.digest)
+        for item in values.inputs:
+            # As it was typed, and as the result folder sees it: so neither a spelling nor a move hides a change.
+            from_out = os.path.relpath(Path(item.name).expanduser().resolve(), self._recipe.out.resolve())
+            self.digests |= dict.fromkeys((os.path.normpath(item.name), f"OUT/{from_out}"), item.digest)
 
     def _without_default(self, field: Field, values: Values) -> Values:
         is_default = values.hashes == self.default(field.name).hashes[0]

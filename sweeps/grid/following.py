@@ -55,6 +55,7 @@ class Followers:
     ) -> None:
         self._raw, self._columns, self._shape, self._config = raw, columns, shape, config
         self._labels, self._field_of, self._cache = labels, field_of, cache
+        self._units: dict[str, str] = {}  # of helper keys, which have the unit of what they pass on
         self._begun: list[str] = []
         self._at: dict[int, int] = {}  # the trial in hand, by its place on the axes that are known to matter
         self._touched: set[int] = set()
@@ -86,7 +87,8 @@ class Followers:
             return None
         sources = {other: self.column(other) for other in names}
         if _REFERENCE.fullmatch(raw):
-            column, unit = sources[names[0]], self._field_of(names[0]).about.unit
+            column, unit = sources[names[0]], self._unit(names[0])
+            self._units[name] = unit
             if column.values.items.dtype != object and not _converts(unit, field):
                 return Column(check(field, [column.values.items]), column.axes)
             items = [_in_unit_of(field, _measured(item, unit)) for item in column.values.items.tolist()]
@@ -114,12 +116,18 @@ class Followers:
             self._at = dict(zip(axes, map(int, np.unravel_index(len(items), shape)), strict=True)) if axes else {}
             self._touched = set(axes)
             try:
-                items.append(_in_unit_of(field, self._scope.value(raw, name if in_place else None)))
+                value = self._scope.value(raw, name if in_place else None)
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
+            items.append(_in_unit_of(field, value))
+            self._units[name] = value.unit if isinstance(value, _Measured) else ""
             if len(self._touched) > len(axes):
                 axes, items = tuple(sorted(self._touched)), []
         return Column(check(field, items, self._labels.get(name)), axes)
+
+    def _unit(self, name: str) -> str:
+        field = self._field_of(name)
+        return self._units.get(name, "") if field.kind is object else field.about.unit
 
     def _is_column(self, name: str) -> bool:
         return name in self._columns or name in self._raw
@@ -146,7 +154,7 @@ class Followers:
             return item.model_dump()
         if dataclasses.is_dataclass(item) and not isinstance(item, type):
             return dataclasses.asdict(item)
-        return list(item) if isinstance(item, tuple) else _measured(item, self._field_of(name).about.unit)
+        return list(item) if isinstance(item, tuple) else _measured(item, self._unit(name))
 
 
 def _measured(item: Any, unit: str) -> Any:

@@ -1,5 +1,6 @@
 """Reaching into a structured parameter: `drive.price=300,400`."""
 
+import types
 import typing
 from typing import Any
 
@@ -7,6 +8,7 @@ import pydantic
 
 from core.errors import InputError, suggest
 from core.fields import About, Field, fields_of
+from sweeps.paths import is_record
 
 
 def is_preset(field: Field) -> bool:
@@ -30,6 +32,51 @@ def inner_field(outer: Field, key: str) -> Field:
         else:
             field = Field(key, object, About())
     return Field(key, field.annotation, field.about)
+
+
+def refuse_unknown_keys(annotation: Any, raw: Any, key: str) -> None:
+    """Pydantic would drop a key that a dataclass, a `TypedDict` or a model does not have."""
+    if not isinstance(raw, dict | list | tuple):
+        return None
+    origin, parts = typing.get_origin(annotation), [part for part in typing.get_args(annotation) if part is not ...]
+    if origin in (typing.Union, types.UnionType, typing.Annotated):
+        complaints = []
+        for part in parts[:1] if origin is typing.Annotated else parts:
+            try:
+                if part not in (type(None), str, int, float, bool):
+                    return refuse_unknown_keys(part, raw, key)
+            except InputError as error:
+                complaints.append(error)
+        if complaints:
+            raise complaints[0]
+    elif is_record(annotation) and isinstance(raw, dict):
+        settings = getattr(annotation, "model_config", None) or getattr(annotation, "__pydantic_config__", {})
+        models = getattr(annotation, "model_fields", {}).values()
+        rewrites = getattr(getattr(annotation, "__pydantic_decorators__", None), "model_validators", {}).values()
+        if (
+            "extra" in settings
+            or any(m.validation_alias for m in models)
+            or any(r.info.mode != "after" for r in rewrites)
+        ):
+            return None  # the class has its own rules for keys
+        fields = fields_of(annotation)
+        for name, item in raw.items():
+            if name not in fields:
+                raise InputError(f"{key}.{name}: there is no key {name}. {suggest(str(name), fields)}")
+            refuse_unknown_keys(fields[name].annotation, item, f"{key}.{name}")
+    elif parts:
+        for at, item in raw.items() if isinstance(raw, dict) else enumerate(raw):
+            by_place = origin is tuple and at < len(parts)
+            refuse_unknown_keys(parts[at if by_place else -1], item, f"{key}.{at}")
+    return None
+
+
+def require_entry(container: Any, path: list[str], key: str) -> None:
+    """To set a key that a helper's mapping lacks, and that nothing follows, would change nothing."""
+    for part in path:
+        if isinstance(container, dict) and part not in container:
+            raise InputError(f"{key}: there is no entry {part}. {suggest(part, map(str, container))}")
+        container = container[part] if isinstance(container, dict) else None
 
 
 def with_value(container: Any, path: list[str], value: Any, key: str) -> Any:

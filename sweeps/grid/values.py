@@ -20,23 +20,29 @@ from sweeps.columns import arrow_field
 from sweeps.config.interpolation import Verbatim
 from sweeps.config.overrides import Span
 from sweeps.grid import spans
+from sweeps.grid.presets import refuse_unknown_keys
 from sweeps.ids import Hashes, hash_numbers, hash_text
+from sweeps.paths import holds_path, inputs_in
 
 
 @dataclass(frozen=True)
 class Values:
-    """`items` go to the trials, `stored` into the column that `column` describes, `hashes` into `trial_id`."""
+    """`items` go to the trials, `stored` into the column that `column` describes, `hashes` into `trial_id`.
+
+    `inputs` are the files that the items name.
+    """
 
     column: pa.Field
     items: Array
     stored: pa.Array
     hashes: Hashes
+    inputs: tuple[InputFile, ...] = ()
 
     def __len__(self) -> int:
         return len(self.items)
 
     def take(self, places: Ints) -> "Values":
-        return Values(self.column, self.items[places], self.stored.take(places), self.hashes[places])
+        return Values(self.column, self.items[places], self.stored.take(places), self.hashes[places], self.inputs)
 
 
 def check(field: Field, raw_items: Sequence[Any], label: str | None = None) -> Values:
@@ -52,6 +58,7 @@ def check(field: Field, raw_items: Sequence[Any], label: str | None = None) -> V
         elif isinstance(item, Verbatim) and field.kind in (str, object, Any):
             parts.append(_boxed([str(item)]))
         else:
+            refuse_unknown_keys(field.annotation, item, field.name)
             parts.append(_boxed([field.parse(_guess(item) if field.kind in (object, Any) else item)]))
     dtypes = {part.dtype for part in parts}
     return _values(field, np.concatenate(parts if len(dtypes) == 1 else [p.astype(object) for p in parts]), label)
@@ -97,13 +104,16 @@ def _values(field: Field, items: Array, label: str | None) -> Values:
         stored = pa.array(items, column.type, from_pandas=False)
     if items.dtype != object:
         return Values(column, items, stored, hash_numbers(field.name, items))
+    with_paths = holds_path(field.annotation)
+    within = [inputs_in(field.annotation, item) if with_paths else [] for item in items]
     hashes = [
         hash_numbers(field.name, boxed)[0]
         if (boxed := _boxed([item])).dtype != object
-        else hash_text(field.name, type(item).__name__ if item is None else "", canonical(item), label or "")
-        for item in items
+        else hash_text(field.name, "NoneType" * (item is None), canonical(item), label or "", *map(canonical, files))
+        for item, files in zip(items, within, strict=True)
     ]
-    return Values(column, items, stored, np.array(hashes, dtype=np.uint64))
+    inputs = (*(item for item in items if isinstance(item, InputFile)), *(file for files in within for file in files))
+    return Values(column, items, stored, np.array(hashes, dtype=np.uint64), inputs)
 
 
 def _text(item: Any) -> str | None:
@@ -125,4 +135,4 @@ def _as_json(value: Any) -> Any:
         return {name: list(v.items()) if isinstance(v, dict) else v for name, v in value if v != defaults[name]}
     if hasattr(value, "parse") or not dataclasses.is_dataclass(value):
         return sorted(value) if isinstance(value, set | frozenset) else str(value)
-    return vars(value)
+    return vars(value) if hasattr(value, "__dict__") else dataclasses.asdict(value)  # type: ignore[arg-type]

@@ -62,7 +62,7 @@ class Writer:
     """Results that a change to `ours`, the shipped model and presets, has `outdated` are moved aside."""
 
     def __init__(self, root: Path, manifest: Manifest, fresh: bool, ours: Collection[str] = ()) -> None:
-        self.root, self.manifest = root, manifest
+        self._named, self.root, self.manifest = root, root.absolute(), manifest  # a trial may change the current folder
         self.moved_to: Path | None = move_aside(root, []) if move_was_cut_short(root) else None
         old = Manifest.read(root)
         self.outdated = old.outdated(manifest, ours) if old and not fresh else None
@@ -90,7 +90,7 @@ class Writer:
 
     def begin(self, launch: dict[str, Any], ids: Hashes, schema: pa.Schema, fills: dict[str, Any]) -> None:
         """Record a launch, and drop the rows that it will make again."""
-        with _disk_errors(self.root), uninterrupted():
+        with _disk_errors(self._named), uninterrupted():
             self.manifest.launches.append(launch)
             self.manifest.write(self.root)
             publish(self.root / LATEST, self.root / WORK, lambda draft: np.save(draft, ids))
@@ -119,7 +119,7 @@ class Writer:
 
     def flush(self) -> None:
         """Detail rows go first: a trial's row says that all of it is there."""
-        with _disk_errors(self.root), uninterrupted():
+        with _disk_errors(self._named), uninterrupted():
             pending, self._pending = self._pending, {name: [] for name in self._tables}
             self._pending_bytes, self._flushed = 0, time.monotonic()
             for name in reversed(self._tables):
@@ -128,7 +128,7 @@ class Writer:
 
     def finish(self, merge: bool) -> None:
         self.flush()
-        with _disk_errors(self.root), uninterrupted():
+        with _disk_errors(self._named), uninterrupted():
             self.manifest.write(self.root)
         with suppress(OSError):  # without room to merge, the small files are as good
             for table in self._tables.values() if merge else ():

@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from core.errors import InputError
+from core.errors import InputError, listing
 from sweeps.store.table import WORK, publish
 
 FORMAT = 1
@@ -18,7 +18,10 @@ REPORT = "report.html"
 
 @dataclass
 class Manifest:
-    """`inputs` has the digest of each input file and preset; `code`, that of a user's function."""
+    """`inputs` has the digest of each input file and preset; `code`, that of a user's function.
+
+    `reach` has the parts of `code`: a hash of each file and global. Release 1.0 wrote none, and a weaker `code`.
+    """
 
     study: str
     model: str
@@ -27,6 +30,7 @@ class Manifest:
     tables: list[str] = field(default_factory=list)
     inputs: dict[str, str] = field(default_factory=dict)
     launches: list[dict[str, Any]] = field(default_factory=list)
+    reach: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def read(cls, folder: Path) -> "Manifest | None":
@@ -37,6 +41,7 @@ class Manifest:
             content = yaml.load(path.read_bytes(), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
             if content["format"] > FORMAT:
                 raise InputError(f"{path} has format {content['format']}, from a later Storage Sweeps. Upgrade it.")
+            content.setdefault("reach", {})
             return cls(**{entry.name: content[entry.name] for entry in fields(cls)})
         except (yaml.YAMLError, TypeError, KeyError):
             raise InputError(f"{path} is damaged, or was not written by Storage Sweeps.") from None
@@ -71,8 +76,10 @@ class Manifest:
         if self.model_version != new.model_version:
             return f"holds version {self.model_version} of the model, which is now at version {new.model_version}"
         if self.code and new.code and self.code != new.code:
+            parts = [name for name in self.reach | new.reach if self.reach.get(name) != new.reach.get(name)]
+            where = f" ({listing(parts, 3)})" if self.reach and new.reach else ""
             return (
-                f"was filled before the code of {self.model} changed. If its results still hold, "
+                f"was filled before the code of {self.model} changed{where}. If its results still hold, "
                 f"put MODEL_VERSION = {self.model_version} in its module"
             )
         changed = [name for name, digest in new.inputs.items() if self.inputs.get(name, digest) != digest]

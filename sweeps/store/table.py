@@ -1,9 +1,11 @@
 """One table of a result folder: a directory of Parquet files that share a schema and can be read at any moment."""
 
+import contextlib
 import ctypes
 import os
 import re
 import shutil
+import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -40,6 +42,7 @@ def publish(path: Path, work: Path, write: Callable[[Path], object]) -> None:
 
 class StoredTable:
     def __init__(self, root: Path, name: str) -> None:
+        root = root.absolute()  # Arrow would take `pool-06:30` for an address
         self.path, self._work = root / name, root / WORK
         self._ready = self._work / f"{name}.ready"
         self._schema: pa.Schema | None = None
@@ -171,7 +174,14 @@ def _write_merged(pieces: Iterator[pa.Table], schema: pa.Schema, folder: Path) -
 
 
 def _sync(path: Path) -> None:
-    with path.open("rb") as handle:
+    """On macOS `fsync` leaves the data in the drive's cache. Not every file system there has the full one."""
+    with path.open("rb+") as handle:
+        if sys.platform == "darwin":
+            import fcntl
+
+            with contextlib.suppress(OSError):
+                fcntl.fcntl(handle.fileno(), fcntl.F_FULLFSYNC)
+                return
         os.fsync(handle.fileno())
 
 

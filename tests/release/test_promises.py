@@ -2,6 +2,8 @@
 
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -36,6 +38,19 @@ def test_the_stored_values_are_read_whole(old):
     )
     assert pool.attrs["units"]["rebuild_rate"] == "MB/s"
     assert sweeps.load("provision", "terms")["value"].sum() == pytest.approx(sweeps.load("provision")["utility"].sum())
+
+
+def test_a_functions_folder_resumes_with_a_warning_and_then_notices_more(here):
+    shutil.copytree(HERE / "functions", here, dirs_exist_ok=True)
+    commands = {"of_module": ["-m", "sweeps", "run", "-cd", "conf", "study=costs", "n=1,2", "run.out=of_module"]}
+    if sys.version_info[:2] == (3, 11):  # release 1.0 knew a notebook's function by its byte code
+        commands["of_notebook"] = ["notebook.py"]
+    for folder, command in commands.items():
+        before = sweeps.load(folder)
+        ran = subprocess.run([sys.executable, *command], capture_output=True, text=True)
+        assert (ran.returncode, "filled by release 1.0" in ran.stderr) == (0, True), ran.stderr
+        pd.testing.assert_frame_equal(sweeps.load(folder), before)
+        assert any("PRICE" in name for name in yaml.safe_load(Path(folder, "sweep.yaml").read_text())["reach"])
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

@@ -150,6 +150,30 @@ def test_ray_client(cluster, here):
     assert_undisturbed(30)
 
 
+IN_TURN = """
+import os, sys, ray, sweeps
+def f(a: int):
+    return {"cpus": ray.cluster_resources()["CPU"], "gcs": ray.get_runtime_context().gcs_address}
+def run(out, **settings):
+    return sweeps.run(f, a=1, engine="ray", out=out, quiet=True, **settings)["gcs"][0]
+address = sys.argv[1]
+assert run("one", cpus=1).startswith("127.0.0.1")
+assert run("two", address=address) == address
+assert run("three", cpus=1).startswith("127.0.0.1")
+ray.init(address=address, log_to_driver=False)
+assert run("four", address=address) == address
+try:
+    run("five", address="127.0.0.1:1")
+except sweeps.InputError as error:
+    print(error)
+"""
+
+
+def test_local_rays_and_a_cluster_with_a_token_in_turn(cluster, here):
+    ran = cluster.run(sys.executable, "-c", IN_TURN, cluster.address)
+    assert (ran.returncode, "already connected" in ran.stdout) == (0, True), ran.stderr
+
+
 OTHER_VERSION = {
     "ray": "import ray; ray.__version__ = '2.1.0'",
     "numpy": "import importlib.metadata as m; v = m.version; m.version = lambda n: '1.1.0' if n == 'numpy' else v(n)",
