@@ -1,10 +1,13 @@
 """The `sweeps` command. Nothing heavy is imported until a command needs it."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
 import sys
+import threading
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
@@ -41,12 +44,22 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 some trial ended in error, 2 bad usage or input, 130 interrupted."""
+    status = _status(list(sys.argv[1:] if arguments is None else arguments))
+    if status == 130 and arguments is None and any(t.name == "sweeps-inline" for t in threading.enumerate()):
+        sys.stderr.flush()
+        os._exit(status)  # all is saved, and a kernel that is still running must not see Python taken down around it
+    if status == 130:
+        atexit.register(gc.freeze)  # spares the last collection, which takes up to a second
+    return status
+
+
+def _status(arguments: list[str]) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors in ("strict", "surrogateescape"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the locale cannot spell is no reason to stop
     if sys.platform == "darwin":  # as on a worker; Accelerate reads this as it loads, and has no other switch
         os.environ.setdefault("VECLIB_MAXIMUM_THREADS", "1")
     try:
-        options = _parse(list(sys.argv[1:] if arguments is None else arguments))
+        options = _parse(arguments)
         module = importlib.import_module(f"sweeps.commands.{options.module}")
         status: int = getattr(module, f"{options.command}_command")(options)
         sys.stdout.flush()

@@ -41,11 +41,12 @@ class Progress:
         self._bar = None
 
     def update(self, done: int, preparations: int) -> None:
-        line = self._line(done) + f"; {preparations:,} preparations so far" * (preparations > 1 and not done)
         if done != self._last[0]:
             self._last = done, time.monotonic()
+        line = self._line(done)
         if (still := time.monotonic() - self._last[1]) > _STILL_SECONDS:
             line += f"; still running, {duration(still)} since the {'last ended' if done else 'start'}"
+        line += f"; {preparations:,} preparations so far" * (preparations > 1 and not done)
         if self._bar:
             self._bar.update(self._bar.task_ids[0], completed=done, description=line)
         elif time.monotonic() - self._printed > LINE_SECONDS:
@@ -60,4 +61,6 @@ class Progress:
         if not self._first or done == self._first[0]:
             return line
         rate = (done - self._first[0]) / (time.monotonic() - self._first[1])
+        if time.monotonic() - self._last[1] > max(_STILL_SECONDS, 3 * (self._last[1] - self._first[1]) / done):
+            return line  # the trials at hand are unlike those before
         return f"{line}, {rate:,.{0 if rate >= 10 else 2}f}/s, {duration((self._total - done) / rate)} left"

@@ -19,12 +19,10 @@ from functools import cache
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
-from sweeps.engine.backend import Lost
 from sweeps.engine.copies import SCRATCH
 from sweeps.engine.rows import Failure
 
 Trials = Iterator[tuple[Any, float]]
-_READY = "ready"
 
 
 class TimeLimit:
@@ -107,9 +105,10 @@ def in_child(task: Any, deadline: float, timeout: float | None, run_here: Callab
         while True:
             child = _idle.pop() if _idle else _Child()
             child.send((task, done, deadline - time.perf_counter(), scratch))
-            ready, last = False, time.perf_counter()
+            last = time.perf_counter()
             with contextlib.suppress(EOFError, pickle.UnpicklingError):
-                ready, last = pickle.load(child.answers) == _READY, time.perf_counter()
+                pickle.load(child.answers)  # it has loaded the study
+                last = time.perf_counter()
                 while (message := pickle.load(child.answers)) is not None:
                     result, seconds, needs_ray = message
                     yield next(run_here(done)) if needs_ray else (result, seconds)
@@ -117,8 +116,6 @@ def in_child(task: Any, deadline: float, timeout: float | None, run_here: Callab
                 _idle.append(child)
                 return
             seconds, code = time.perf_counter() - last, child.end()
-            if not ready:
-                raise Lost(_cause(code, 0, None))
             yield Failure("error", _cause(code, seconds, timeout)), seconds
             done += 1
             if time.perf_counter() > deadline:
@@ -136,7 +133,7 @@ def serve(prepare: Callable[[Any, int, float], Trials], requests: IO[bytes], ans
         except EOFError:
             os._exit(0)
         trials = prepare(task, first, budget)
-        answers.write(pickle.dumps(_READY))
+        answers.write(pickle.dumps("ready"))
         answers.flush()
         for result, seconds in trials:
             needs_ray = isinstance(result, Failure) and result.status == "error" and "ray" in sys.modules

@@ -142,6 +142,11 @@ def _started_in(folder: str, cpus: int) -> Iterator[None]:
                 _temp_dir=folder,
             )
         yield
+    except KeyboardInterrupt:  # Ray would wait a second for workers that are in the middle of a trial
+        if node := worker._global_node:
+            end_all = node.kill_all_processes
+            node.kill_all_processes = lambda **options: end_all(**options | {"allow_graceful": False})
+        raise
     finally:
         ray.shutdown()
         worker._worker_logs_enabled = True

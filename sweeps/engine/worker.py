@@ -17,7 +17,6 @@ from core.errors import InputError
 from core.inputs.files import InputFile
 from core.study import Outcome, Study
 from sweeps.engine import copies, guard
-from sweeps.engine.backend import Lost
 from sweeps.engine.packing import Packed, pack, unpack
 from sweeps.engine.rows import Failure, Rows, tabulate
 from sweeps.models import Model, describe_exception
@@ -64,7 +63,8 @@ class BatchRun:
         self._batch: Batch = unpack(content)
         self._inputs = dict(zip(self._study.prepared, inputs, strict=True))
         self._prepared = {name: unpack(value) for name, value in self._inputs.items()}
-        self._ended: list[tuple[Any, float]] = []
+        self._results: list[Any] = []
+        self._seconds: list[float] = []
         self.deadline = self._started + self._batch.budget
         self.interrupted = False
 
@@ -75,42 +75,55 @@ class BatchRun:
             yield
 
     def run(self) -> None:
-        batch = self._batch
+        batch, results, seconds = self._batch, self._results, self._seconds
         if failure := next((value for value in self._prepared.values() if isinstance(value, Failure)), None):
-            self._ended = [(failure, 0.0)] * batch.count
-        elif batch.guarded:
-            try:
-                self._ended.extend(guard.in_child(self._task, self.deadline, batch.timeout, self.trials))
-            except Lost as loss:
-                self._ended.append((Failure("error", f"before it began, {loss}"), 0.0))
+            trials: guard.Trials = itertools.repeat((failure, 0.0), batch.count)
         else:
-            self._ended.extend(self.trials(0))
+            trials = (
+                guard.in_child(self._task, self.deadline, batch.timeout, self.trials)
+                if batch.guarded
+                else self.trials(0)
+            )
+        for result, took in trials:
+            results.append(result)
+            seconds.append(took)
 
     def rows(self) -> Packed:
-        """`Rows` of the trials that have ended."""
-        ended = self._ended[: self._batch.count]
-        table, details = tabulate(self._study, [result for result, _ in ended], [seconds for _, seconds in ended])
+        """`Rows` of the trials that have ended. Another thread may still be adding to them."""
+        seconds = self._seconds[: self._batch.count]
+        table, details = tabulate(self._study, self._results[: len(seconds)], seconds)
         return pack(Rows(table, details, time.perf_counter() - self._started, self.interrupted))
 
     def trials(self, first: int) -> Iterator[tuple[Any, float]]:
         """The result and duration of each trial from the `first` on."""
         batch, prepared, clock = self._batch, self._prepared, time.perf_counter
-        run = self._study.run if self._model.shipped else self._isolated()
-        parameters, deadline = self._study.parameters, self.deadline
+        run, parameters, deadline, users = (
+            self._study.run,
+            self._study.parameters,
+            self.deadline,
+            not self._model.shipped,
+        )
         values, names = dict(batch.constants), list(batch.varied)
         columns = [column[first:].tolist() for column in batch.varied.values()]
-        changeable = [] if self._model.shipped else self._changeable()
+        # A user's trial meets the current folder, its arguments and its steps' results as no earlier one left them.
+        folder = os.fsencode(batch.folder if Path(batch.folder).is_dir() else Path.cwd())
+        changeable = self._changeable() if users else []
+        shared = {name: self._inputs[name] for name, value in prepared.items() if users and not _is_files(value)}
         limit = guard.time_limit(batch.timeout) if batch.timeout else None
         for row in zip(*columns, strict=True) if names else itertools.repeat((), batch.count - first):
             values.update(zip(names, row, strict=False))
             started = clock()
             try:
+                if users:
+                    os.chdir(folder)
+                if shared:
+                    prepared = prepared | {name: unpack(packed) for name, packed in shared.items()}
                 if limit:
                     limit.start()
                 own = values | {name: copy.deepcopy(values[name]) for name in changeable} if changeable else values
                 result = run(parameters(**own), **prepared)
                 # A function may return one object again and again, changed in between.
-                result = result.copy() if type(result) is dict else result if self._model.shipped else _kept(result)
+                result = result.copy() if type(result) is dict else _kept(result) if users else result
             except (Exception, SystemExit) as error:
                 result = _failure(error)
             finally:
@@ -128,20 +141,6 @@ class BatchRun:
         columns = {name: column for name, column in self._batch.varied.items() if column.dtype == object}
         samples = {name: [value] for name, value in self._batch.constants.items()} | columns
         return [name for name, items in samples.items() if not all(isinstance(i, _UNCHANGEABLE) for i in items)]
-
-    def _isolated(self) -> Callable[..., Any]:
-        """A user's `run`, which meets the current folder and its steps' results as no earlier trial left them."""
-        folder = self._batch.folder if Path(self._batch.folder).is_dir() else str(Path.cwd())
-        run, chdir = self._study.run, os.chdir
-        shared = {name: self._inputs[name] for name, value in self._prepared.items() if not _is_files(value)}
-
-        def isolated(parameters: Any, **prepared: Any) -> Any:
-            chdir(folder)
-            if shared:
-                prepared |= {name: unpack(packed) for name, packed in shared.items()}
-            return run(parameters, **prepared)
-
-        return isolated
 
 
 @contextlib.contextmanager
