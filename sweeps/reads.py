@@ -13,7 +13,7 @@ from sweeps.grid.values import canonical
 
 class Reads:
     def __init__(self, max_skipped: float, warn: Callable[[str], None]) -> None:
-        self._max_skipped, self._warn = max_skipped, warn
+        self._max_skipped, self.warn = max_skipped, warn
         self._results: dict[tuple[str, ...], Any] = {}
         self.readings: list[dict[str, Any]] = []
 
@@ -50,7 +50,7 @@ class Reads:
         for reading in readings:
             if (account := reading.as_dict()) not in self.readings:
                 self.readings.append(account)
-                if self._warn is terminal.warn:  # a program finds the same in `sweep.yaml`
+                if self.warn is terminal.warn:  # a program finds the same in `sweep.yaml`
                     terminal.say(f"{reading.name}: {reading.summary()}", terminal.errors)
                 for message in reading.warnings:
-                    self._warn(f"{reading.name}: {message}")
+                    self.warn(f"{reading.name}: {message}")

@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 from rich.console import Console
 
+from core.errors import InputError
 from sweeps.columns import note
 from sweeps.config.overrides import Span, as_typed, split_override
 from sweeps.config.recipe import Recipe, Request
@@ -53,6 +54,10 @@ def run_command(options: Namespace) -> int:
 
 def _request(options: Namespace) -> Request:
     overrides: dict[str, Any] = dict(map(split_override, options.overrides))
+    if options.where and overrides.get("where", "null") != "null":
+        options.where.insert(0, overrides["where"])
+    if options.zip and overrides.get("zip", "null") != "null":
+        options.zip.insert(0, overrides["zip"])
     flags = {"zip": options.zip and ";".join(options.zip), "where": all_of(options.where), "sample": options.sample}
     overrides |= {key: value for key, value in flags.items() if value}
     return Request(overrides, tuple(options.config_dir), require=requirement_of(options.require))
@@ -112,7 +117,10 @@ def _conclude(recipe: Recipe, tally: Tally) -> int:
     if results.launch["trials"] == results.count == 1:
         say()
         print_trial(results, results.metrics)
-    ranked = results.meeting() if results.count else results
+    try:
+        ranked = results.meeting() if results.count else results
+    except InputError as error:  # a function's metrics are known only now
+        raise InputError(f"{error} The results are saved: sweeps best {folder} --require ...") from None
     for finding in answers(ranked, recipe.study) if results.count else ():
         say()
         print_finding(finding, results.units)

@@ -187,6 +187,8 @@ class Builder:
         key = (name, repr(items), label)
         if key not in self._checked:
             field = self._axes.field(name)
+            for item in [item for item in items if field.kind is str and type(item) is float][:1]:
+                self._reads.warn(f"{name} is text, and was read as the number {item}. In YAML, quote one like '1.10'.")
             try:
                 values = check(field, [str(item) if isinstance(item, Path) else item for item in items], label)
             except InputError as error:

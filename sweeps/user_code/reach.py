@@ -9,6 +9,7 @@ import functools
 import hashlib
 import inspect
 import os
+import random
 import sys
 from collections.abc import Iterator
 from pathlib import Path, PurePath
@@ -24,6 +25,8 @@ _FILES = {"open", "read_text", "read_bytes", "load", "loadtxt", "genfromtxt", "f
 _FILES |= {f"read_{form}" for form in ("csv", "excel", "json", "parquet", "pickle", "table")}
 _HIDDEN = {"environ", "getenv", "argv", "eval", "exec", "globals", "import_module", "__import__", "subprocess"}
 _BY_NAME = {"getattr", "vars", "__dict__"}
+# Every process seeds these anew, and each of SciPy's distributions holds one.
+_SHARED_GENERATORS = (random.random.__self__, np.random.random.__self__)  # type: ignore[attr-defined]
 _METHODS = (FunctionType, staticmethod, classmethod, property, functools.cached_property)
 
 
@@ -192,6 +195,8 @@ class Reach:
         library = kind.__module__.partition(".")[0]
         if value is os.environ:
             self.unseen.add("environ")
+        elif any(value is shared for shared in _SHARED_GENERATORS):
+            self._add(kind)
         elif isinstance(value, property):
             self._add((value.fget, value.fset))
         elif isinstance(value, functools.cached_property):

@@ -29,6 +29,7 @@ WAYS = {
     "an enum": ("class C(enum.Enum):\n    P = K", "C.P.value"),
     "a set": ("V = {K, 'a', 'b'}", "len(V)"),
     "a pattern": ("V = re.compile('a' * K)", "len(V.pattern)"),
+    "a shared generator": ("from random import uniform as u; V = (np.random.rand, K)", "u(0, V[1])"),
     "a cycle": ("V = [K]; V.append(V)", "V[0]"),
 }
 

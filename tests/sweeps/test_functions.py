@@ -89,6 +89,12 @@ def test_a_mistyped_key_is_refused(annotation, raw):
         check(Field("x", annotation, About()), [raw])
 
 
+def test_text_that_yaml_takes_for_a_number_and_two_conditions(toy, here):
+    write_study(here, "def simulate(a: int, firmware: str):\n    return a", config="a: 1\nfirmware: 1.10")
+    assert "read as the number 1.1" in toy("a=1,2,3", "where=a>1", "--where", "a<3").err
+    assert list(stored()["a"]) == [2]
+
+
 def test_enums_by_value_or_name(here):
     class Mode(enum.Enum):
         FAST = 1
