@@ -6,6 +6,6 @@ ratios to it, `events` the lasting ones, and `risk` a score; `baselines` has the
 trial's thresholds.
 """
 
-from core.failslow.risk import days_to_flag
+from core.detection import days_to_flag
 
 __all__ = ["days_to_flag"]

@@ -1,11 +1,10 @@
 """Risk levels and the score (section 4.5)."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from core.arrays import Ints
+from core.detection import days_to_flag as days_to_flag
 
 LEVELS = ("none", "minor", "low", "moderate", "high", "extreme")
 POINTS = np.array([0, 1, 5, 10, 25, 100])  # eq. 1
@@ -23,11 +22,3 @@ def risk_level(minutes: ArrayLike, slowdown: ArrayLike) -> Ints:
     duration = np.searchsorted(_MINUTES, np.round(np.asarray(minutes), 6), side="right")
     severity = np.searchsorted(_SLOWDOWNS, np.round(np.asarray(slowdown), 9), side="right")
     return np.where(duration > 0, duration + severity, 0)
-
-
-def days_to_flag(slowdown: float) -> float | None:
-    """Days until the defaults flag a drive that is always `slowdown` times both bounds; None if never."""
-    if not slowdown > 1:
-        return None
-    days = math.ceil(min(DEPLOYED.values()) / POINTS[risk_level(WATCHED_MINUTES, slowdown)])
-    return float(days) if days <= DEPLOYED_DAYS else None
