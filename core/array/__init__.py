@@ -1,5 +1,5 @@
 """An erasure-coded array of mechanical disks, simulated event by event, with DACO's composite operation."""
 
-from core.array.schemes import SmallWrite, small_write_accesses, small_write_ios
+from core.small_writes import SmallWrite, small_write_accesses, small_write_ios
 
 __all__ = ["SmallWrite", "small_write_accesses", "small_write_ios"]

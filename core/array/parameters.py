@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal, TypedDict
 
-from core.array.schemes import SmallWrite
 from core.codes import Code
 from core.drives import Drive
 from core.fields import About
 from core.inputs.block import AddressUnit, TraceFormat
 from core.inputs.files import InputFile
 from core.inputs.times import DateOrder, TimeUnit
+from core.small_writes import SmallWrite
 from core.streams import Seed
 
 SYNTHETIC_RATE = 100.0

@@ -2,10 +2,9 @@
 
 A `workload` is each file's requests in each phase, from a log or the synthetic `archive`. `placement` puts
 files on the disks of a `system`. `analytic` (with `misses` and `queueing`) or `simulation` finds what each
-disk does. `power` turns that into energy, and `failure` into a failure rate, by the paper's curves or a
-user's `curves`.
+disk does. `power` turns that into energy, and `core.failure_curves` or a user's `curves` into a failure rate.
 """
 
-from core.energy.failure import relative_afr
+from core.failure_curves import relative_afr
 
 __all__ = ["relative_afr"]

@@ -7,8 +7,8 @@ from typing import Annotated, Self
 
 import pydantic
 
-from core.energy.failure import PAPER_AGE, PAPER_MODEL, Estimate, FailureModel
 from core.errors import InputError, Invalid, listing
+from core.failure_curves import PAPER_AGE, PAPER_MODEL, Estimate, FailureModel
 from core.fields import About, Preset
 
 _Utilization = Annotated[float, About(unit="fraction", ge=0, le=1)]

@@ -13,7 +13,7 @@ from core.energy.placement import NOT_CACHED, cache_homes, placements
 from core.energy.power import Activity
 from core.energy.system import System
 from core.energy.workload import Requests
-from core.layout import lru_hits
+from core.lru import lru_hits
 
 
 class _Disks(NamedTuple):

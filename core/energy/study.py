@@ -10,7 +10,6 @@ from core.arrays import Flags, Floats
 from core.energy import views
 from core.energy.analytic import analyse
 from core.energy.curves import failure_model
-from core.energy.failure import FailureModel, p_any_failure
 from core.energy.parameters import DiskRow, Metrics, Parameters
 from core.energy.power import Activity
 from core.energy.simulation import simulate
@@ -18,6 +17,7 @@ from core.energy.steps import STEPS
 from core.energy.system import System
 from core.energy.workload import Workload
 from core.errors import Invalid
+from core.failure_curves import FailureModel, p_any_failure
 from core.study import Outcome, Study
 from core.units import SECONDS_PER_MONTH, SECONDS_PER_YEAR
 

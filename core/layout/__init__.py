@@ -1,10 +1,10 @@
 """PERSES: keep what is used together on few disks, so that a failure stops few projects.
 
 `archive` makes a synthetic log. `nnp`, `coaccess` and `category` find `groups` in a log, and `learning` says
-when. `workload` holds the requests that get past the `cache`, `layouts` puts data on disks, and `loss` scores
+when. `workload` holds the requests that get past the cache, `layouts` puts data on disks, and `loss` scores
 it.
 """
 
-from core.layout.cache import lru_hits
+from core.lru import lru_hits
 
 __all__ = ["lru_hits"]

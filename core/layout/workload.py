@@ -9,12 +9,12 @@ import pyarrow as pa
 from core.arrays import Array, Flags, Floats, Ints
 from core.errors import Invalid
 from core.inputs.access import NO_PROJECT, AccessLog
-from core.layout.cache import lru_hits
 from core.layout.category import has_projects, require_projects
 from core.layout.groups import NO_GROUP, use_of
 from core.layout.indexing import bucketed
 from core.layout.learning import Epoch
 from core.layout.stock import Stock, stock_of
+from core.lru import lru_hits
 
 
 class Requests(NamedTuple):

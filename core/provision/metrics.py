@@ -1,17 +1,12 @@
 """The metrics that a utility can name (the paper's Table 3), and the models that give them."""
 
-from __future__ import annotations
-
 import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from core.arrays import Array
-
-if TYPE_CHECKING:
-    from core.provision.designs import Designs
-    from core.provision.system import System
+from core.provision.designs import Designs
+from core.provision.system import System
 
 COMPONENTS = ("client", "dataset", "node", "workload")
 

@@ -1,18 +1,26 @@
 """A scenario with its counts spelled out, as arrays for the models."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from core.arrays import Array, Floats, Ints
-from core.provision.components import Component
+from core.provision.components import Component, Node, Workload
 
-if TYPE_CHECKING:
-    from core.provision.scenario import Scenario
+
+class Offer(Protocol):
+    """What the models need of a `Scenario`, which lies above them because it checks its utility against them."""
+
+    nodes: dict[str, Node]
+    workloads: dict[str, Workload]
+    constants: dict[str, float]
+    utility: dict[str, str]
+    budget: float | None
+
+    @property
+    def entries(self) -> dict[str, Mapping[str, Component]]: ...
 
 
 class System:
@@ -21,7 +29,7 @@ class System:
     A record has the numeric attributes of its entry, in their units, and `entry`, that entry's number.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Offer) -> None:
         self.scenario = scenario
         self.budget = math.inf if scenario.budget is None else scenario.budget
         self.records = {of: _records(entries) for of, entries in scenario.entries.items()}

@@ -15,10 +15,10 @@ import numpy as np
 from core.arrays import Array, Floats, Ints
 from core.errors import InputError, quote, suggest
 from core.expressions import Expression
-from core.provision.language import AGGREGATES, is_aggregate, parse_term
 from core.provision.metrics import COMPONENTS, Values, metric_names
 from core.provision.system import System
 from core.units import HOURS_PER_YEAR, SECONDS_PER_YEAR
+from core.utility import AGGREGATES, is_aggregate, parse_term
 
 _CONSTANTS = {"hours_per_year": HOURS_PER_YEAR, "seconds_per_year": SECONDS_PER_YEAR}
 

@@ -9,8 +9,8 @@ import pytest
 
 from core.energy import relative_afr
 from core.energy.curves import Curves, failure_model
-from core.energy.failure import PAPER_MODEL, base_afr, frequency_adder, p_any_failure, temperature_factor
 from core.errors import InputError, Invalid
+from core.failure_curves import PAPER_MODEL, base_afr, frequency_adder, p_any_failure, temperature_factor
 from core.fields import About, Field
 
 FIVE = {

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import sweeps
-from core.energy.failure import PAPER_MODEL
+from core.failure_curves import PAPER_MODEL
 from tests.core.energy.trials import metrics, trial
 
 SMALL = ("run", "study=energy", "archive_objects=500", "run.engine=inline")

@@ -4,10 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core.layout import layouts, loss
-from core.layout.cache import lru_hits
 from core.layout.groups import Groups
 from core.layout.stock import stock_of
 from core.layout.workload import Requests
+from core.lru import lru_hits
 from tests.core.layout import twin
 
 RANDOM = np.random.default_rng(3)
