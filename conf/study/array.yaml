@@ -20,6 +20,7 @@ speedup: 1
 
 drive_cache: true
 code: 8+1
+groups: 1
 stripe_unit: 32KiB
 small_write: rmw
 head_gap: 0.05ms

@@ -77,6 +77,7 @@ def _finish(host: Host, number: int, now: float) -> int:
     """End a disk's command. Returns the request that this answers, if any."""
     disk = host.disks[number]
     command = host.commands[disk.serving]
+    disk.outstanding -= 1
     release(host, command)
     if command.fault != SOUND:
         recover(host, command)

@@ -33,7 +33,8 @@ def recover(host: Host, failed: Record) -> None:
     host.tally.outcomes[failed.fault] += 1
     if failed.fault == ON_BATTERY:
         return
-    absent = failed_in(host, failed.block // setup.unit)
+    base = failed.disk - failed.disk % setup.width
+    absent = failed_in(host, base, failed.block // setup.unit)
     retry = failed.fault == RETRIED
     if not retry and setup.width - absent <= setup.k:
         host.tally.unmended += 1
@@ -44,5 +45,5 @@ def recover(host: Host, failed: Record) -> None:
         enqueue(host, again)
         return
     for step in range(1, setup.k + 1):
-        disk = absent + (failed.disk - absent + step) % (setup.width - absent)
+        disk = base + absent + (failed.disk - base - absent + step) % (setup.width - absent)
         read_for(host, again, disk, failed.block, failed.sectors)

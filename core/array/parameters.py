@@ -50,6 +50,9 @@ class Parameters:
     drive: Annotated[Drive, About("The disks: measured mechanics, or figures from a data sheet.")]
     drive_cache: Annotated[bool, About("The drives' read-ahead, write-back and zero-latency access.")]
     code: Annotated[Code, About("Data and parity strips in a stripe, one on each disk. 1+0 is a lone disk.")]
+    groups: Annotated[
+        int, About("Sets of disks with this code that the data is striped over: RAID 10, 50, 60.", ge=1, added=True)
+    ]
     stripe_unit: Annotated[int, About("Size of a strip.", "B", ge=512, le=2**30)]
     small_write: Annotated[SmallWrite, About("Who modifies parity: the host, the controller or the heads.")]
     head_gap: Annotated[float, About("From the read head to the write head, in `composite`.", "ms", ge=0, le=10)]
@@ -65,6 +68,8 @@ class Parameters:
 
 
 class Metrics(TypedDict):
+    total_disks: Annotated[int, About("Disks in all groups.")]
+    usable_tb: Annotated[float, About("Their space for data.", "TB")]
     requests: Annotated[int, About("Requests served.")]
     writes: Annotated[int, About("Those that were writes.")]
     wrapped_requests: Annotated[int, About("Those that reached beyond the array, and wrapped to its start.")]

@@ -43,6 +43,8 @@ def enqueue(host: Host, chain: int) -> None:
         else:
             host.commands[disk.last].next = chain
         disk.last, chain, command.next = chain, command.next, NONE
+        disk.outstanding += 1
+        disk.next_block = command.block + command.sectors
         if not disk.active:
             disk.active = True
             host.waking[host.tally.waking] = command.disk
@@ -58,6 +60,7 @@ def send(host: Host, request: int, kind: int, disk: int, block: int, sectors: in
         adjacent = last.request == request and last.kind == kind and last.block + last.sectors == block
         if adjacent and last.gate == NONE:
             last.sectors += sectors
+            queue.next_block = block + sectors
             return
     enqueue(host, make(host, request, kind, disk, block, sectors, NONE))
 

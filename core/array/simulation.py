@@ -17,6 +17,7 @@ from core.mechanics import SECTOR_BYTES
 from core.streams import stream
 
 MOST_COMMANDS = 1 << 18  # outstanding at once, which bounds the memory of an overloaded array
+_MOST_DISKS = 10_000
 _MOST_FOR_A_REQUEST = 1 << 24
 _PARITY_KIND = {"rmw": records.WRITE, "xor": records.XOR, "composite": records.COMPOSITE}
 _SCHEDULER = {"fcfs": records.FCFS, "sstf": records.SSTF, "clook": records.CLOOK}
@@ -37,7 +38,12 @@ def set_up(p: Parameters, model: Model, closed: bool) -> Record:
     if not rows:
         raise Invalid(f"stripe_unit={p.stripe_unit} is larger than {p.drive.name}.")
     if p.failed_disks > p.code.m:
-        raise Invalid(f"{p.code} loses data with failed_disks={p.failed_disks}. Lower it to {p.code.m}, or add parity.")
+        where = ", which are all in one group" if p.groups > 1 else ""
+        raise Invalid(
+            f"{p.code} loses data with failed_disks={p.failed_disks}{where}. Lower it to {p.code.m}, or add parity."
+        )
+    if p.groups * p.code.width > _MOST_DISKS:
+        raise Invalid(f"groups={p.groups} of {p.code} are over {_MOST_DISKS:,} disks. Lower groups.")
     step_rows = max(int(model.zones["track_sectors"][0]) // unit, 1)
     rebuilding = p.failed_disks and p.rebuild_rate
     if rebuilding and p.rebuild_rate < 1e-3:
@@ -46,6 +52,7 @@ def set_up(p: Parameters, model: Model, closed: bool) -> Record:
         records.SETUP,
         k=p.code.k,
         width=p.code.width,
+        groups=p.groups,
         unit=unit,
         rows=rows,
         parity_kind=_PARITY_KIND[p.small_write],
@@ -63,24 +70,24 @@ def set_up(p: Parameters, model: Model, closed: bool) -> Record:
 
 def simulate(model: Model, setup: Record, load: Requests) -> Run:
     """All disks start idle at cylinder 0 and angle 0, with empty caches."""
-    width = int(setup["width"])
-    disks = np.zeros(width, records.DISK)
-    disks["first"] = disks["last"] = disks["reading"] = NONE
+    count = int(setup["width"] * setup["groups"])
+    disks = np.zeros(count, records.DISK)
+    disks["first"] = disks["last"] = disks["reading"] = disks["next_block"] = NONE
     host = Host(
         setup,
         record(records.TALLY, unused=NONE),
         disks,
         _command_pool(setup, int(load.sectors.max())),
-        np.zeros(width + 1, np.int64),
+        np.zeros(count + 1, np.int64),
         np.zeros(len(load.block), np.int32),
     )
-    segments = np.zeros((width, model.figures["segments"]), records.SEGMENT)
+    segments = np.zeros((count, model.figures["segments"]), records.SEGMENT)
     response_ms = np.empty(len(load.block))
     # Shared traces arrive read-only. Making every workload so keeps to one compiled version.
     views: list[Array] = [column.view() for column in load]
     for view in views:
         view.flags.writeable = False
-    replay(model, host, segments, np.zeros(width, np.int64), Requests(*views), response_ms)
+    replay(model, host, segments, np.zeros(count, np.int64), Requests(*views), response_ms)
     return Run(response_ms, host.tally, disks)
 
 

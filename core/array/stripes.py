@@ -1,6 +1,7 @@
 """From a request to disk commands, in a left-symmetric array.
 
-A row has `k` data strips and then its parity strips. Strip s of row r lies on disk (r k + s) mod width.
+A row has `k` data strips and then its parity strips. Strip s of row r lies on disk (r k + s) mod width of its
+group. The array's addresses fill one row of each group in turn.
 """
 
 from typing import NamedTuple
@@ -15,7 +16,8 @@ class Row(NamedTuple):
 
     request: int
     block: int  # where the row starts on each disk
-    first_disk: int
+    base: int  # the lowest disk of its group
+    first_disk: int  # counted from `base`
     failed: int  # the disks below this number lack the row
     start: int  # of the request, counted through the row's data
     end: int
@@ -30,12 +32,13 @@ def admit(host: Host, request: int, block: int, sectors: int, write: bool) -> No
     """Queue a request's first commands, and hold the others back. Addresses beyond the array wrap."""
     setup = host.setup
     unit, row_sectors = setup.unit, setup.k * setup.unit
-    host.tally.wrapped += block + sectors > setup.rows * row_sectors
+    rows = setup.rows * setup.groups
+    host.tally.wrapped += block + sectors > rows * row_sectors
     number = block // row_sectors
     start = block - number * row_sectors
     while sectors:
-        if number >= setup.rows:
-            number %= setup.rows
+        if number >= rows:
+            number %= rows
         first = start // unit
         low = start - first * unit
         if sectors < unit:  # if it crosses into the next strip, its two parts share no parity
@@ -44,8 +47,10 @@ def admit(host: Host, request: int, block: int, sectors: int, write: bool) -> No
             count = min(sectors, row_sectors - start)
             last = (start + count - 1) // unit
         low, high = (low, low + count) if first == last else (0, unit)
-        first_disk, failed = number * setup.k % setup.width, failed_in(host, number)
-        row = Row(request, number * unit, first_disk, failed, start, start + count, first, last, low, high)
+        inner = number // setup.groups if setup.groups > 1 else number
+        base = (number - inner * setup.groups) * setup.width
+        first_disk, failed = inner * setup.k % setup.width, failed_in(host, base, inner)
+        row = Row(request, inner * unit, base, first_disk, failed, start, start + count, first, last, low, high)
         if write:
             _write(host, row)
         else:
@@ -56,15 +61,15 @@ def admit(host: Host, request: int, block: int, sectors: int, write: bool) -> No
 
 
 @bare_kernel
-def failed_in(host: Host, row_number: int) -> int:
-    """How many disks lack this row: none, once the rebuild has passed it."""
-    return int(host.setup.failed * (row_number >= host.tally.rebuilt_rows))
+def failed_in(host: Host, base: int, row_number: int) -> int:
+    """How many disks lack this row of the group that starts at disk `base`: none, once the rebuild has passed it."""
+    return int(host.setup.failed * ((base == 0) & (row_number >= host.tally.rebuilt_rows)))
 
 
 @bare_kernel
 def _disk(host: Host, row: Row, strip: int) -> int:
     disk = row.first_disk + strip
-    return int(disk - host.setup.width * (disk >= host.setup.width))
+    return int(row.base + disk - host.setup.width * (disk >= host.setup.width))
 
 
 @bare_kernel
@@ -109,8 +114,23 @@ def _read_survivors(host: Host, row: Row, gate: int) -> None:
 
 
 @bare_kernel
+def _idlest_copy(host: Host, row: Row) -> int:
+    """The one with the fewest commands outstanding. A sequential read stays where it was, for the read-ahead."""
+    best, least = NONE, 1 << 62
+    for strip in range(host.setup.width):
+        number = _disk(host, row, strip)
+        disk = host.disks[number]
+        burden = disk.outstanding + (1 << 32) * (disk.next_block != row.block + row.low)
+        if number >= row.failed and burden < least:
+            best, least = number, burden
+    return best
+
+
+@bare_kernel
 def _read(host: Host, row: Row) -> None:
-    if _losses(host, row)[0]:
+    if host.setup.k == 1:
+        send(host, row.request, READ, _idlest_copy(host, row), row.block + row.low, row.high - row.low)
+    elif _losses(host, row)[0]:
         _read_survivors(host, row, NONE)
     else:
         _send_data(host, row, READ)

@@ -35,10 +35,14 @@ def run(p: Parameters, recorded: BlockTrace | None) -> Outcome:
     p.code.require_plain("study=array")
     model = model_of(p.drive, p.drive_cache)
     setup = set_up(p, model, closed=recorded is not None and recorded.closed)
-    load = replayed(p, recorded) if recorded else synthetic(p, int(setup["rows"] * setup["unit"]) * p.code.k)
+    load = replayed(p, recorded) if recorded else synthetic(p, _data_sectors(setup))
     ran = simulate(model, setup, load)
     metrics = _measure(setup, load, ran, recorded.measured_ms if recorded else None)
     return Outcome(metrics, {"requests": _requests(setup, load, ran)} if p.keep_requests else {})
+
+
+def _data_sectors(setup: Record) -> int:
+    return math.prod(int(setup[name]) for name in ("groups", "rows", "k", "unit"))
 
 
 def _measure(setup: Record, load: Requests, ran: Run, measured_ms: Floats | None) -> Metrics:
@@ -48,6 +52,8 @@ def _measure(setup: Record, load: Requests, ran: Run, measured_ms: Floats | None
     p50, p95, p99 = np.percentile(response, [50, 95, 99]).tolist()
     working = ran.disks if setup["steps"] else ran.disks[setup["failed"] :]
     return {
+        "total_disks": len(ran.disks),
+        "usable_tb": _data_sectors(setup) * SECTOR_BYTES / 1e12,
         "requests": count,
         "writes": writes,
         "wrapped_requests": int(tally["wrapped"]),
@@ -116,17 +122,7 @@ STUDY = Study(
     steps=(Read("recorded", read),),
     tables={"requests": RequestRow},
     minimize=("mean_response_ms",),
-    conditions=(
-        "trace",
-        "access_rate",
-        "write_fraction",
-        "request_count",
-        "request_size",
-        "sequential_fraction",
-        "speedup",
-        "failed_disks",
-        "fault_rate",
-    ),
+    conditions=views.CONDITIONS,
     contenders="saturated == 0",
     headline=("mean_response_ms", "p95_response_ms", "utilization", "saturated"),
     findings=views.findings,

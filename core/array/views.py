@@ -7,8 +7,24 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from core.views import MOST_SERIES, Chart, Finding, Plot, Reshaped, Results, Series, curves, numbered, setting
+from core.views import (
+    MOST_SERIES,
+    Chart,
+    Finding,
+    Plot,
+    Reshaped,
+    Results,
+    Series,
+    curves,
+    mostly_alone,
+    numbered,
+    setting,
+)
 
+CONDITIONS = (
+    *("trace", "access_rate", "write_fraction", "request_count", "request_size", "sequential_fraction", "speedup"),
+    *("failed_disks", "fault_rate"),
+)
 _ROWS = 12
 _MEAN = "mean_response_ms"
 _SHOWN = (_MEAN, "p95_response_ms", "p99_response_ms", "utilization")
@@ -18,6 +34,7 @@ _AXES = {
     "speedup": "by request rate",
     "access_rate": "by request rate",
     "code": "by code",
+    "groups": "by number of groups",
     "request_size": "by request size",
     "stripe_unit": "by stripe unit",
     "scheduler": "by scheduler",
@@ -41,18 +58,40 @@ def findings(results: Results) -> Iterator[Finding]:
     savings = _savings(steady, others) if "small_write" in results.varied else None
     if savings is not None:
         yield _saving_finding(savings, others, note)
-        return
-    best = steady.nsmallest(_ROWS, _MEAN)
-    top = best.iloc[0]
+    else:
+        yield _quickest(designs, results.varied, note)
+
+
+def _quickest(designs: pd.DataFrame, varied: tuple[str, ...], note: str) -> Finding:
+    """Designs compete only under the same load. The title is of the hardest load that some design carries."""
+    loads = [name for name in varied if name in CONDITIONS]
+    keys = [name for name in varied if name not in loads]
+    rows = designs.assign(load=numbered(designs, loads))
+    alone = mostly_alone(rows["load"])
+    rows = rows[rows["saturated"] == 0]
+    rebuilds = bool(rows["rebuild_hours"].notna().any())
+    # An array that is never rebuilt answers soonest, and is no choice.
+    rows = rows.assign(unmended=rows["rebuild_hours"].isna()).sort_values(["load", "unmended", _MEAN], kind="stable")
+    winners = rows.drop_duplicates("load")
+    top = winners.iloc[int(winners[_MEAN].to_numpy().argmax())]
     times = f"{top[_MEAN]:,.1f} ms on average, and 95% within {top['p95_response_ms']:,.1f} ms"
-    rebuilds = bool(best["rebuild_hours"].notna().any())
-    if not results.varied:
+    if not varied:
         rebuild = f" The rebuild takes {top['rebuild_hours']:,.3g} hours." if rebuilds else ""
-        yield Finding(f"Requests are answered in {times}.{rebuild}", note=note)
-        return
-    quickest = setting(results.varied, [top[name] for name in results.varied])
-    columns = [*results.varied, *_SHOWN[:2], "rebuild_hours" if rebuilds else "utilization"]
-    yield Finding(f"The quickest is {quickest}: {times}.", best[columns], note)
+        return Finding(f"Requests are answered in {times}.{rebuild}", note=note)
+    hardest, quickest = (setting(names, [top[name] for name in names]) for names in (loads, keys))
+    if not loads:
+        title = f"The quickest is {quickest}: {times}."
+    elif not keys:
+        title = f"At the hardest load that it carries, {hardest}, the array answers in {times}."
+    elif alone:
+        title = "These designs met different loads, so none is called the quickest. Give the load as a list of values."
+    else:
+        title = f"At the hardest load carried, {hardest}, the quickest is {quickest}: {times}."
+    if len(rows) > _ROWS and len(winners) > 1:
+        rows = winners.nlargest(_ROWS, _MEAN).sort_values("load")
+        note = f"The table has the quickest design of each of the {len(rows)} hardest loads. " * bool(keys) + note
+    columns = [*loads, *keys, *_SHOWN[:2], "rebuild_hours" if rebuilds else "utilization"]
+    return Finding(title, rows[columns].head(_ROWS), note.strip())
 
 
 def plots(results: Results) -> Iterator[Plot | None]:

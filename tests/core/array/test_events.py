@@ -9,18 +9,23 @@ from tests.core.array.trials import parameters, toy, trace_of, trial
 
 
 @pytest.mark.parametrize(
-    ("drive", "code", "small_write", "scheduler"),
+    ("drive", "code", "groups", "small_write", "scheduler"),
     [
-        ("atlas10k", "8+1", "rmw", "fcfs"),
-        ("atlas10k", "5+1", "xor", "sstf"),
-        ("cheetah9lp", "7+1", "composite", "clook"),
-        ("cheetah9lp", "2+1", "rmw", "fcfs"),
-        ("atlas10k", "6+2", "composite", "fcfs"),
-        ("atlas10k", "3+0", "rmw", "sstf"),
+        ("atlas10k", "8+1", 1, "rmw", "fcfs"),
+        ("atlas10k", "5+1", 1, "xor", "sstf"),
+        ("cheetah9lp", "7+1", 1, "composite", "clook"),
+        ("cheetah9lp", "2+1", 1, "rmw", "fcfs"),
+        ("atlas10k", "6+2", 1, "composite", "fcfs"),
+        ("atlas10k", "3+0", 1, "rmw", "sstf"),
+        ("atlas10k", "2x", 1, "rmw", "fcfs"),
+        ("atlas10k", "2x", 3, "rmw", "sstf"),
+        ("cheetah9lp", "3x", 1, "rmw", "clook"),
+        ("atlas10k", "4+1", 2, "xor", "fcfs"),
+        ("atlas10k", "4+2", 3, "rmw", "fcfs"),
     ],
 )
-def test_every_response_equals_the_twins(drive, code, small_write, scheduler):
-    settings = {"drive": drive, "code": code, "small_write": small_write, "scheduler": scheduler}
+def test_every_response_equals_the_twins(drive, code, groups, small_write, scheduler):
+    settings = {"drive": drive, "code": code, "groups": groups, "small_write": small_write, "scheduler": scheduler}
     p = parameters(drive_cache=False, **settings)
     random, k, requests = np.random.default_rng(1), p.code.k, []
     for time in np.cumsum(random.exponential(18, 200)):
@@ -57,6 +62,34 @@ def test_small_writes_cost_what_figure_2_says(k, t):
 )
 def test_commands_of_one_request(code, op, block, sectors, ios):
     assert trial([(0, op, block, sectors)], code=code)["disk_ios"] == ios
+
+
+def test_a_mirror_reads_from_the_idler_copy():
+    """Against two queues that share Poisson arrivals, each joining the shorter, with a lone disk's service times."""
+    settings = {"drive": "nearline_20tb", "write_fraction": 0, "request_count": 50_000}
+    service = trial(code="1+0", access_rate=0.05, **settings)["each"]
+    arrivals = np.cumsum(np.random.default_rng(0).exponential(1000 / 140, len(service)))
+    queues, total = [[], []], 0.0
+    for now, work in zip(arrivals.tolist(), service.tolist(), strict=True):
+        queues = [[end for end in queue if end > now] for queue in queues]
+        shorter = min(queues, key=len)
+        shorter.append(max(shorter, default=now) + work)
+        total += shorter[-1] - now
+    got = trial(code="2x", access_rate=140, **settings)["mean_response_ms"]
+    assert got == pytest.approx(total / len(service), rel=0.08)  # each mean has a standard error near 2.5%
+
+
+def test_a_sequential_read_of_a_mirror_is_one_command():
+    assert trial([(0, "R", 64, 20 * 64)], code="2x")["disk_ios"] == 1
+    assert trial([(0, "R", 64, 20 * 64)], code="2x", groups=4)["disk_ios"] == 4
+
+
+@pytest.mark.parametrize("code", ["2x", "4+1", "6+2"])
+def test_three_groups_carry_three_times_the_load(code):
+    one, three = (trial(code=code, groups=n, access_rate=50 * n, request_count=30_000) for n in (1, 3))
+    for name in ("mean_response_ms", "utilization"):
+        assert three[name] == pytest.approx(one[name], rel=0.03)
+    assert (three["total_disks"], three["usable_tb"]) == pytest.approx((3 * one["total_disks"], 3 * one["usable_tb"]))
 
 
 def test_composite_saves_a_revolution_and_pays_the_gap():
@@ -135,6 +168,7 @@ def test_addresses_beyond_the_array_wrap_and_are_counted():
             "small_write": st.sampled_from(["rmw", "xor", "composite"]),
             "scheduler": st.sampled_from(["fcfs", "sstf", "clook"]),
             "stripe_unit": st.sampled_from([512, 4096, 32768]),
+            "groups": st.integers(1, 3),
             "drive_cache": st.booleans(),
             "fault_rate": st.sampled_from([0, 0.9]),
             "rebuild_rate": st.sampled_from([0, 3]),
@@ -145,6 +179,6 @@ def test_any_request_is_answered_and_no_sooner_than_the_bus_allows(requests, sha
     k, t, failed = shape
     requests.sort()
     got = trial(requests, drive=toy(), code=f"{k}+{t}", failed_disks=min(failed, t), **settings)
-    assert (got["each"] >= np.array([row[3] for row in requests]) / (k + t) * 0.01 - 1e-9).all()
+    assert (got["each"] >= np.array([row[3] for row in requests]) / got["total_disks"] * 0.01 - 1e-9).all()
     assert got["each"].max() < 1e7
     assert 0 < got["utilization"] <= 1 + 1e-9

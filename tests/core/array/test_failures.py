@@ -27,6 +27,18 @@ def test_one_read_in_nine_needs_eight_disks():
     assert (got["rebuild_hours"], got["rebuilt_fraction"]) == (None, 0)
 
 
+def test_only_the_first_group_is_degraded():
+    degraded = {"groups": 2, "failed_disks": 1, "rebuild_rate": 0}
+    assert [trial([(0, "R", block, 8)], code="4+1", **degraded)["disk_ios"] for block in (0, 256)] == [4, 1]
+    # The lone survivor serves two reads in turn; the sound pair serves them at once.
+    for block, waits in ((0, True), (64, False)):
+        first, second = trial([(0, "R", block, 8)] * 2, code="2x", drive_cache=False, **degraded)["each"]
+        assert (second > first) == waits
+    faulty = trial(code="4+1", small_write="composite", fault_rate=0.5, write_fraction=1, **degraded)
+    reported = faulty["faults_reported_lost"] + faulty["faults_reported_corrupt"]
+    assert faulty["faults_unmended"] / reported == pytest.approx(0.6 / 1.6, abs=0.06)  # 3 in 5 rows modify parity
+
+
 def test_a_rebuild_keeps_its_rate_if_it_can_and_slows_requests():
     healthy = trial()
     none, slow, flat_out = (trial(failed_disks=1, rebuild_rate=rate) for rate in (0, 0.5, 100))

@@ -45,6 +45,8 @@ def test_data_sheet_figures_and_mechanics_agree(name):
     ("changes", "says"),
     [
         ({"failed_disks": 2}, "loses data"),
+        ({"failed_disks": 2, "groups": 2}, "all in one group"),
+        ({"groups": 5000}, "Lower groups"),
         ({"stripe_unit": "32KB"}, "32KiB"),
         ({"request_size": "4KB"}, "4KiB"),
         ({"drive": toy(), "stripe_unit": "1GiB"}, "larger than"),
@@ -91,3 +93,17 @@ def test_findings_give_the_saving_and_leave_saturated_designs_out(cli):
     assert "3 of 6 designs are saturated" in said
     assert [row["speedup"] for row in json.loads(cli("best", "results/daco_rate", "--json").out)] == [1] * 3
     assert "cannot keep up" in cli("run", "study=array", "request_count=2000", "access_rate=9000").out
+
+
+@pytest.mark.parametrize(
+    ("words", "says"),
+    [
+        ("code=4+1 groups=1,2 access_rate=10,150", "access_rate=150, the quickest is groups=2:"),
+        ("access_rate=10,150,9000", "that it carries, access_rate=150,"),
+        ("failed_disks=1 rebuild_rate=0,1,2", "The quickest is rebuild_rate=1:"),
+        ("code=2+1,4+1 access_rate=10,150 zip=[code,access_rate]", "none is called the quickest"),
+    ],
+)
+def test_the_finding_compares_at_equal_load(cli, words, says):
+    ran = cli("run", "study=array", "request_count=2000", "run.engine=inline", *words.split())
+    assert says in " ".join(ran.out.split()), ran.err

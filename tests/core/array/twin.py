@@ -73,16 +73,20 @@ class Disk:
         )
 
 
-def plan(p, request, op, block, sectors):
+def plan(p, disks, request, op, block, sectors):
     """A request within one strip, or of whole strips."""
     k, width, unit = p.code.k, p.code.width, p.stripe_unit // 512
-    row, size = block // unit // k, min(sectors, unit)
+    (row, group), size = divmod(block // unit // k, p.groups), min(sectors, unit)
     touched = range(block // unit % k, (block + sectors - 1) // unit % k + 1)
     parity = range(k, width)
 
     def on(strip, kind, after=()):
-        return Command(request, kind, (row * k + strip) % width, row * unit + block % unit, size, list(after))
+        disk = group * width + (row * k + strip) % width
+        return Command(request, kind, disk, row * unit + block % unit, size, list(after))
 
+    if op == "R" and k == 1:
+        copies = [on(strip, "read") for strip in range(width)]
+        return [min(copies, key=lambda read: len(disks[read.disk].queue) + disks[read.disk].busy)]
     if op == "R" or not parity:
         return [on(strip, "read" if op == "R" else "write") for strip in touched]
     if len(touched) + len(parity) > k - len(touched) and (len(touched) > 1 or width < 4):
@@ -97,7 +101,7 @@ def plan(p, request, op, block, sectors):
 
 
 def responses(p, requests):
-    disks = [Disk(p.drive, p.head_gap) for _ in range(p.code.width)]
+    disks = [Disk(p.drive, p.head_gap) for _ in range(p.code.width * p.groups)]
     order = itertools.count()
     events = [(row[0], next(order), number) for number, row in enumerate(requests)]
     held, response = [], [0.0] * len(requests)
@@ -109,7 +113,7 @@ def responses(p, requests):
             for command in held:
                 command.after = [read for read in command.after if read is not event]
         else:
-            held += plan(p, event, *requests[event][1:])
+            held += plan(p, disks, event, *requests[event][1:])
         for command in [command for command in held if not command.after]:
             held.remove(command)
             disks[command.disk].queue.append(command)

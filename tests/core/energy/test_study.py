@@ -1,6 +1,7 @@
 """The study as users meet it."""
 
 import math
+import re
 
 import numpy as np
 import pytest
@@ -129,4 +130,5 @@ def test_on_a_real_log_bursts_give_fewer_transitions_than_the_model_expects(here
 
 def test_designs_compete_at_equal_load_even_if_some_have_no_rival(cli):
     cli("run", "experiment=mint_access_rate", "access_rate=1e4/month,1e5/month", "run.out=out", "run.engine=inline")
-    assert "for each access_rate, disks" in cli("best", "out").out
+    conditions = re.search(r"for each (.*)", cli("best", "out").out)[1]
+    assert set(conditions.split(", ")) == {"access_rate", "disks"}

@@ -170,8 +170,9 @@ def test_best_names_no_oracle_and_ranks_groupings_only_on_the_same_projects(run,
 
     grid = {"layout": ["random", "grouped", "temporal"], "grouping": ["nnp", "coaccess"], **SMALL}
     run(**grid, score_by="grouping", min_group_size=1000)  # no group is so large, so only the oracle gains
-    assert set(best("--min=project_hours_lost")["layout"]) == {"temporal"}
-    assert "temporal" not in set(best()["layout"])
+    lost = sweeps.load("out").groupby("layout")["project_hours_lost"].min()
+    assert lost.idxmin() == "temporal"
+    assert "temporal" not in {*best()["layout"], *best("--min=project_hours_lost")["layout"]}
     assert set(best("--where=layout==temporal")["layout"]) == {"temporal"}
     assert "Only designs with layout != 'temporal' compete" in cli("best", "out").out
     assert "for each grouping" in cli("best", "out").out
