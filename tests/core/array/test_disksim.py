@@ -21,8 +21,9 @@ def test_raid_5_agrees_with_disksim(real_data):
         for row in rows.itertuples():
             got = trial(trace, drive_cache=row.drive_cache)
             assert (got["disk_ios"], got["saturated"]) == (row.disk_accesses, False)
-            assert got["mean_response_ms"] == pytest.approx(row.mean_ms, rel=0.03), row
-            assert got["p95_response_ms"] == pytest.approx(row.p95_ms, rel=0.05), row
+            mean, p95 = (0.005, 0.013) if row.drive_cache else (0.006, 0.012)
+            assert got["mean_response_ms"] == pytest.approx(row.mean_ms, rel=mean), row
+            assert got["p95_response_ms"] == pytest.approx(row.p95_ms, rel=p95), row
 
 
 def test_the_atlas_is_closer_to_the_real_drive_than_disksim_is(real_data):
@@ -30,4 +31,4 @@ def test_the_atlas_is_closer_to_the_real_drive_than_disksim_is(real_data):
     got = trial(read(path), code="1+0")
     gaps = sorted(got["each"]) - pd.read_csv(path)["service_ms"].sort_values().to_numpy()
     assert got["demerit_ms"] == pytest.approx((gaps**2).mean() ** 0.5)
-    assert got["demerit_ms"] < 0.268
+    assert got["demerit_ms"] == pytest.approx(0.106, abs=0.0005)  # DiskSim has 0.268

@@ -76,7 +76,7 @@ def test_a_mirror_reads_from_the_idler_copy():
         shorter.append(max(shorter, default=now) + work)
         total += shorter[-1] - now
     got = trial(code="2x", access_rate=140, **settings)["mean_response_ms"]
-    assert got == pytest.approx(total / len(service), rel=0.08)  # each mean has a standard error near 2.5%
+    assert got == pytest.approx(total / len(service), rel=0.08)
 
 
 def test_a_sequential_read_of_a_mirror_is_one_command():
