@@ -21,6 +21,9 @@ _CLOCK = re.compile(
     r")(?P<rest>(?:\D*(?:[-+][\d:]+)?){0,2})"
 )
 _MINUTES = re.compile(r"(?P<date>.*\d\s)(?:kl\. (\d\d)\.|(\d\d):)(\d\d)(?P<rest>(?: [-+]\d{4})?)")
+_DATE_COMMAND = re.compile(
+    r"\w+ +(?P<month>[^\W\d]+) +(?P<day>\d\d?) +(?P<clock>[\d:]{7,8}(?: [AP]M)?)(?: +\S+)? +(?P<year>\d{4})"
+)
 _ZONE = re.compile(r"(?<!\S)(?:[A-Z]{3,5}|[-+]\d\d(?:\d\d)?)(?!\S)")
 _HALVES = {"am": r"上午|午前|오전|πμ|ص", "pm": r"下午|午後|오후|μμ|م"}
 _NUMERALS = re.compile("[〇一二三四五六七八九十廿卅]+")
@@ -36,6 +39,12 @@ class _Clock(NamedTuple):
 
 def is_stamp(line: str) -> bool:
     return _split(line) is not None
+
+
+def plain_date(line: str) -> str:
+    """`date` prints its year last, as in Mon Mar  4 10:00:00 UTC 2024. Other lines stay as they are."""
+    found = _DATE_COMMAND.fullmatch(line[:120])
+    return f"{found['day']} {found['month']} {found['year']} {found['clock']}" if found else line
 
 
 def to_seconds(

@@ -1,6 +1,7 @@
 """Which of Linux's block devices are drives. Volumes, partitions and sums repeat their requests, and are no peers."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,14 +25,18 @@ _PARTITION = re.compile(r"(.*\d)p\d+|(.*[a-z])\d+")
 _BY_SIXTEEN = re.compile(r"dev(8|6[5-9]|7[01]|12[89]|13[0-5]|202)-(\d{1,7})")  # minors of a disk and its partitions
 
 
-def drives_only(samples: Samples, reading: Reading, kernel_names: bool) -> Samples:
-    """With `kernel_names`, a name that is no known drive's is a volume's. A table may call its drives anything."""
+def drives_only(sides: Sequence[Samples], reading: Reading, kernel_names: bool) -> list[Samples]:
+    """`sides` are the directions of the same rows.
+
+    With `kernel_names`, a name that is no known drive's is a volume's. A table may call its drives anything.
+    """
+    samples = sides[0]._replace(throughput=np.sum([np.nan_to_num(side.throughput) for side in sides], axis=0))
     names = [name.removeprefix("/dev/") for name in samples.disks]
     present = set(names)
     volumes = np.array([bool(_VOLUME.fullmatch(name)) or _is_partition(name, present) for name in names], bool)
     known = np.array([bool(_DRIVE.fullmatch(name)) for name in names], bool) & ~volumes
     if not (kernel_names or known.any()):
-        return samples
+        return list(sides)
     drives = known if kernel_names and known.any() else ~volumes
     if kernel_names and drives.sum() > 2 and _is_sum(samples, last := int(np.flatnonzero(drives)[-1]), drives):
         drives[last], volumes[last] = False, True
@@ -40,14 +45,14 @@ def drives_only(samples: Samples, reading: Reading, kernel_names: bool) -> Sampl
     if names and not drives.any():
         reading.warn(f"{listing(names, 4)} are volumes and no drives, and are judged only for want of any.")
     if drives.all() or not drives.any():
-        return samples
+        return list(sides)
     if unsure := [name for name, other in zip(names, ~drives & ~volumes, strict=True) if other]:
         reading.warn(f"left out {listing(unsure, 4)}: by its name, such a device is a volume or a group, and no drive.")
     others = int((~drives[samples.disk]).sum())
     reading.sound_lines += others
     lines = reading.facts.get("lines_of_volumes_and_partitions", 0) + others
     reading.facts["lines_of_volumes_and_partitions"] = lines
-    return samples.only(drives[samples.disk])
+    return [side.only(drives[samples.disk]) for side in sides]
 
 
 def _is_partition(name: str, present: set[str]) -> bool:
@@ -60,7 +65,7 @@ def _is_partition(name: str, present: set[str]) -> bool:
 def _is_sum(samples: Samples, place: int, drives: Flags) -> bool:
     """`iostat -g` prints its group last, under any name."""
     _, moment = np.unique(samples.seconds, return_inverse=True)
-    throughput = np.nan_to_num(samples.throughput) * drives[samples.disk]
+    throughput = samples.throughput * drives[samples.disk]
     own = np.bincount(moment, throughput * (samples.disk == place))
     rest = np.bincount(moment, throughput) - own
     busy = np.count_nonzero(np.bincount(samples.disk, throughput) > 0.05 * own.sum())

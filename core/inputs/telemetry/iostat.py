@@ -33,7 +33,7 @@ def parse_iostat(capture: Capture) -> None:
     figures: Figures | None = None
     date = stamp = ""
     reports = width = place = 0
-    for number, line in _lines(capture.path):
+    for number, line in filled_lines(capture.path):
         cells = line.split()
         if figures and len(cells) == width and _FIGURE.fullmatch(cells[figures.latency]):
             if reports > 1:
@@ -64,7 +64,7 @@ def parse_sar(capture: Capture) -> None:
     """Each row starts with its time of day. The parts on other things than devices, and the averages, are left out."""
     figures: Figures | None = None
     date, lead, width, place, found = "", 0, 0, 0, False
-    for number, line in _lines(capture.path):
+    for number, line in filled_lines(capture.path):
         cells = line.split()
         if banner := _BANNER.match(line[:300]):
             capture.hosts.add(banner["host"])
@@ -103,7 +103,7 @@ def _is_sar_header(cells: list[str]) -> bool:
     return "DEV" in cells and "tps" in cells
 
 
-def _lines(path: Path) -> Iterator[tuple[int, str]]:
+def filled_lines(path: Path) -> Iterator[tuple[int, str]]:
     """The lines that are not blank. Old versions put a long device name above its figures: it is joined."""
     lines = (line.strip() for block in blocks(path) for line in block.decode().split("\n")[:-1])
     name = ""

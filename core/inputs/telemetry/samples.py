@@ -8,7 +8,8 @@ from core.arrays import Array, Floats, Ints
 from core.fields import About
 from core.inputs.tables import Table
 
-Direction = Annotated[Literal["write", "read"], About("Whose throughput and latency are judged.")]
+Direction = Annotated[Literal["both", "write", "read"], About("Whose throughput and latency are judged.")]
+Key = tuple[str, str]  # cluster and host
 
 HOST = ("host_name", "host_id", "node", "node_id", "node_uid", "node_name", "server", "machine", "instance")
 DISK = ("disk_id", "disk_name", "drive", "drive_id", "device", "device_id", "device_name", "dev")
@@ -20,16 +21,25 @@ class Options(NamedTuple):
     direction: str = "write"
     time_unit: str = "auto"
     date_order: str = "auto"
+    report_interval: float | None = None
+
+    @property
+    def directions(self) -> tuple[str, ...]:
+        return ("write", "read") if self.direction == "both" else (self.direction,)
 
 
 class Samples(NamedTuple):
-    """`disk` is a place in `disks`. Throughput is in B/s and latency in µs; nan is a missing value."""
+    """`disk` is a place in `disks`. Throughput is in B/s and latency in µs; nan is a missing value.
+
+    `direction` is write or read, or empty where the input does not tell them apart.
+    """
 
     disks: list[str]
     disk: Ints
     seconds: Floats
     throughput: Floats
     latency: Floats
+    direction: str = ""
 
     def only(self, rows: Array) -> "Samples":
         """These rows, and the names of their disks alone."""
@@ -41,6 +51,7 @@ class Samples(NamedTuple):
             self.seconds[rows],
             self.throughput[rows],
             self.latency[rows],
+            self.direction,
         )
 
 
