@@ -3,6 +3,8 @@
 defaults:
   - override /study: failslow
 
+detector: perseus
+direction: write
 fleet_hosts: 24
 grid:
   dbscan: [false, true, true, true, true, true, true]

@@ -3,6 +3,7 @@
 defaults:
   - override /study: failslow
 
+direction: write
 fleet_hosts: 24
 grid:
   detector: [perseus, threshold, threshold_stat, peer, iaso]

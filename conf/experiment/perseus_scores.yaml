@@ -3,6 +3,8 @@
 defaults:
   - override /study: failslow
 
+detector: perseus
+direction: write
 fleet_hosts: 24
 bound: 99.9
 grid:

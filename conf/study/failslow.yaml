@@ -4,11 +4,14 @@ model: core.failslow.study.STUDY
 
 telemetry: null
 labels: null
-direction: write
+direction: both
 time_unit: auto
 date_order: auto
+report_interval: null
 
-detector: perseus
+detector: combined
+steady_factor: 1.1
+gross_factor: 3
 pca: true
 dbscan: true
 bound: deployed

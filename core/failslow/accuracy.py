@@ -28,12 +28,16 @@ class Accuracy(NamedTuple):
 def match(drives: Sequence[Label], labels: Sequence[Label], planted: Sequence[Label]) -> Truth:
     """Only labels of hosts that are in the data count. Clusters are compared where both sides name them."""
     clusters: dict[str, set[str]] = {}
+    holders: dict[tuple[str, str], set[str]] = {}
     for drive in drives:
         clusters.setdefault(drive.host, set()).add(drive.cluster)
+        holders.setdefault((drive.host, drive.disk), set()).add(drive.cluster)
     several = len({label.cluster for label in labels}) > 1
     wanted = set(planted)
     for label in labels:
         known = clusters.get(label.host, set())
+        if not label.cluster:  # the pools of a ZFS host are clusters, and a drive is in one of them
+            known = holders.get((label.host, label.disk), known)
         if label.cluster in known:
             wanted.add(label)
         elif (known and not label.cluster) or "" in known:

@@ -31,6 +31,7 @@ def evidence(host: Host, disk: int, day: Day, curve: Curve | None, percents: Seq
     return json.dumps(
         {
             "date": date_of(day.number),
+            "direction": host.direction,
             "suspect": points(np.flatnonzero(day.disk == disk)),
             "peers": points(np.flatnonzero(day.disk != disk)),
             "bounds": {f"{p:g}": _pairs(load, bound_at(curve, load, p)) for p in percents} if curve else {},

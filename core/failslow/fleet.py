@@ -9,7 +9,7 @@ import pyarrow as pa
 from core.arrays import Array, Flags, Floats, Ints
 from core.failslow import accuracy, baselines, hosts
 from core.failslow.risk import risk_level
-from core.failslow.screening import Screened
+from core.failslow.screening import Screened, unmeasured
 from core.inputs.telemetry import Label
 
 HOST_DAY = np.dtype([("host", "i4"), ("age", "i4"), ("past", "f8"), ("cluster", "f8")])
@@ -17,12 +17,12 @@ HOST_DAY = np.dtype([("host", "i4"), ("age", "i4"), ("past", "f8"), ("cluster", 
 
 @dataclass(frozen=True)
 class Fleet:
-    """Drives are numbered through the fleet, host after host.
+    """One direction of the fleet. Drives are numbered through the fleet, host after host.
 
     Attributes:
         clusters, hosts, disks: each drive's names.
         host_of: each drive's host, by number.
-        first_drives: of each host.
+        first_drives, directions: of each host.
         drive_days, events: as in `screening`. An `iaso` score is 0 unless it is an outlier.
         levels: the risk level of each drive-day under each bound.
         mild_levels: the level that it would have had if it had been mildly slow throughout.
@@ -35,6 +35,7 @@ class Fleet:
     disks: pa.Array
     host_of: Ints
     first_drives: Ints
+    directions: Array
     drive_days: Array
     events: Array
     levels: Ints
@@ -55,6 +56,17 @@ class Fleet:
         }
 
 
+def join_directions(screened: Sequence[Sequence[Screened]], known_slow: Sequence[Label] | None) -> list[Fleet]:
+    """A fleet of writes and one of reads, with the same drives; or one alone, if no host has two directions."""
+
+    def side(host: Sequence[Screened], reads: bool) -> Screened:
+        found = (own for own in host if (own.direction == "read") == reads)
+        return next(found, None) or unmeasured(host[0], "read" if reads else "write")
+
+    ways = sorted({own.direction == "read" for host in screened for own in host})
+    return [join([side(host, reads) for host in screened], known_slow) for reads in ways]
+
+
 def join(screened: Sequence[Screened], known_slow: Sequence[Label] | None) -> Fleet:
     drives = [Label(host.cluster, host.name, disk) for host in screened for disk in host.disks]
     planted = [Label(host.cluster, host.name, disk) for host in screened for disk in host.planted]
@@ -71,6 +83,7 @@ def join(screened: Sequence[Screened], known_slow: Sequence[Label] | None) -> Fl
         disks,
         np.repeat(np.arange(len(screened)), counts),
         firsts,
+        np.array([host.direction for host in screened]),
         rows,
         _renumbered([host.events for host in screened], firsts),
         risk_level(rows["minutes"], mean(rows["slowness"], rows["minutes"])) * judged[:, None],

@@ -25,9 +25,13 @@ class Profile(NamedTuple):
     counts: Array
 
 
+def no_profile() -> Profile:
+    return Profile(np.full(_BINS, np.nan, np.float32), np.zeros(_BINS, np.int32))
+
+
 def profile_of(day: Day) -> Profile:
     if not len(day):
-        return Profile(np.full(_BINS, np.nan, np.float32), np.zeros(_BINS, np.int32))
+        return no_profile()
     bins = np.clip(day.load * 10 / np.log(10), 0, _BINS - 1).astype(np.int64)
     medians, counts = medians_by(bins, day.log_latency, _BINS)
     return Profile(np.where(counts >= _LEAST_IN_BIN, medians, np.nan).astype(np.float32), counts.astype(np.int32))

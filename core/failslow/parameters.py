@@ -14,15 +14,27 @@ from core.streams import Seed
 class Parameters:
     telemetry: Annotated[
         InputFile | None,
-        About("Tables, a cluster/host/date.csv tree or iostat text; none for the synthetic fleet."),
+        About("Tables, a cluster/host/date.csv tree, iostat, diskstats or zpool iostat; none for the synthetic fleet."),
     ]
     labels: Annotated[InputFile | None, About("A table of the drives known to be fail-slow: cluster, host, disk.")]
     direction: Direction
     time_unit: TimeUnit
     date_order: DateOrder
+    report_interval: Annotated[
+        float | None, About("Time between the reports of a zpool iostat without time stamps.", "s", gt=0, le=86400)
+    ]
     detector: Annotated[
-        Literal["perseus", "threshold", "threshold_stat", "peer", "iaso"],
-        About("PERSEUS; a fixed limit; a percentile; the host's median; or scores of whole hosts."),
+        Literal["combined", "perseus", "threshold", "threshold_stat", "peer", "iaso"],
+        About(
+            "PERSEUS with steady and gross slowness; PERSEUS alone; a fixed limit; a percentile; the host's median; "
+            "or scores of whole hosts."
+        ),
+    ]
+    steady_factor: Annotated[
+        float, About("combined flags a drive that is this many times its peers for eight days.", gt=1, le=1.2)
+    ]
+    gross_factor: Annotated[
+        float, About("combined flags a drive that is over this many times its peers for ten minutes.", ge=1.5)
     ]
     pca: Annotated[bool, About("Turn the samples to their principal axes before DBSCAN.")]
     dbscan: Annotated[bool, About("Leave outliers out of the regression.")]
@@ -98,8 +110,12 @@ class _OfDrive(_OfHost):
 
 
 class DriveRow(_OfDrive):
-    score: Annotated[float, About("Its risk score. Rows are ranked by it, then by minutes and relative latency.")]
+    score: Annotated[float, About("Its highest score. Rows are ranked by it, then by minutes and relative latency.")]
     flagged: Annotated[bool, About("Whether the score reaches min_score.")]
+    flagged_by: Annotated[
+        str, About("The evidence that reaches min_score: perseus, steady, gross, several joined by +, or a baseline.")
+    ]
+    slow_on: Annotated[str, About("Of a flagged drive: write, read or write+read; empty if the input has one latency.")]
     verdict: Annotated[
         str, About("fail-slow, suspect, slow host, healthy, too few drives, too few samples or too short.")
     ]
@@ -107,6 +123,8 @@ class DriveRow(_OfDrive):
     minutes_slow: Annotated[float, About("Its time in events.", "min")]
     mean_slowdown: Annotated[float, About("Its mean latency over the bound during them.")]
     relative_latency: Annotated[float, About("Its typical latency over that of its host's median drive.")]
+    more_minutes: Annotated[float, About("Further capture that a gross fault needs to show; 0 if none.", "min")]
+    more_days: Annotated[float, About("Further days of three hours that a mild fault needs to show; 0 if none.", "d")]
     has_label: Annotated[bool, About("Whether it is known to be fail-slow.")]
 
 

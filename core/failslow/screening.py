@@ -6,26 +6,29 @@ from typing import NamedTuple
 import numpy as np
 
 from core.arrays import Array
-from core.failslow import baselines
+from core.failslow import baselines, peers
 from core.failslow.days import LEAST_DRIVES, LEAST_SAMPLES, Day, days_of
 from core.failslow.events import Window, find_events
 from core.failslow.evidence import evidence
-from core.failslow.hosts import Profile, profile_of
+from core.failslow.hosts import Profile, no_profile, profile_of
 from core.failslow.regression import Curve
 from core.failslow.risk import DEPLOYED
 from core.failslow.slowdown import Ratios, slowdown_ratios
 from core.inputs.telemetry import Host
 
+FITTING = ("combined", "perseus")
 MOST_BOUNDS = len(DEPLOYED)
 _MOST_SUSPECTS = 8
+_WORTH_DRAWING = np.log(1.08)
 
 # `age` is days before the host's last. `peers` says that enough drives were busy, and `watched` is this one's
 # minutes. `excess` sums the log of its latency over the median drive's. `minutes` and `slowness` (minutes
-# times slowdown) sum its events under each bound.
+# times slowdown) sum its events under each bound. The last six are `peers.Gross` and `peers.Steady`.
 DRIVE_DAY = np.dtype(
     [
         *[("drive", "i4"), ("age", "i4"), ("samples", "i4"), ("peers", "?"), ("watched", "f8")],
         *[("excess", "f8"), ("minutes", "f8", MOST_BOUNDS), ("slowness", "f8", MOST_BOUNDS), ("iaso", "f8")],
+        *[("gross", "f4"), ("clear", "?"), ("lacking", "f4"), ("steady", "f4"), ("days", "f4"), ("scatter", "f4")],
     ]
 )
 # `bound` is a place in the detector's `percents`.
@@ -53,7 +56,7 @@ class Detector(NamedTuple):
     @property
     def percents(self) -> tuple[float, ...]:
         """PERSEUS's bounds, the strictest first."""
-        if self.name != "perseus":
+        if self.name not in FITTING:
             return ()
         return tuple(DEPLOYED) if isinstance(self.bound, str) else (self.bound,)
 
@@ -74,6 +77,7 @@ class Screened(NamedTuple):
 
     cluster: str
     name: str
+    direction: str
     disks: tuple[str, ...]
     planted: tuple[str, ...]
     drive_days: Array
@@ -95,6 +99,9 @@ def screen(host: Host, curves: Sequence[Curve | None], detector: Detector) -> Sc
         own["peers"] = len(own) >= LEAST_DRIVES
         if len(day) >= LEAST_SAMPLES:
             events += _screen_day(day, detector.ratios(day, curve), detector, own)
+    rows["gross"] = rows["lacking"] = np.nan
+    if detector.name == "combined":
+        _compare_with_peers(days, curves, rows)
     drawn = {
         disk: evidence(host, disk, days[worst], curves[worst], detector.percents) for disk, worst in _suspects(rows)
     }
@@ -102,6 +109,7 @@ def screen(host: Host, curves: Sequence[Curve | None], detector: Detector) -> Sc
     return Screened(
         host.cluster,
         host.name,
+        host.direction,
         host.disks,
         host.planted,
         rows.ravel(),
@@ -110,6 +118,27 @@ def screen(host: Host, curves: Sequence[Curve | None], detector: Detector) -> Sc
         profiles,
         drawn,
     )
+
+
+def unmeasured(host: Screened, direction: str) -> Screened:
+    """The same drives in a direction that the input lacks for them."""
+    rows = np.zeros(len(host.disks), DRIVE_DAY)
+    rows["drive"], rows["gross"], rows["lacking"] = np.arange(len(rows)), np.nan, np.nan
+    rows["peers"] = len(rows) >= LEAST_DRIVES
+    return host._replace(
+        direction=direction, drive_days=rows, events=host.events[:0], ages=[0], profiles=[no_profile()], evidence={}
+    )
+
+
+def _compare_with_peers(days: Sequence[Day], curves: Sequence[Curve | None], rows: Array) -> None:
+    slowness, weights, rounding = np.zeros((3, *rows.shape))
+    for place, (day, curve, own) in enumerate(zip(days, curves, rows, strict=True)):
+        if len(day):
+            own["gross"], own["clear"], own["lacking"] = peers.gross_of(day)
+        if curve is not None:
+            slowness[place], weights[place] = peers.slowness_of(day, curve)
+            rounding[place] = peers.rounding_of(day)
+    rows["steady"], rows["days"], rows["scatter"] = peers.steady_of(slowness, weights, rounding)
 
 
 def _screen_day(day: Day, ratios: Ratios, detector: Detector, rows: Array) -> list[Array]:
@@ -133,13 +162,17 @@ def _screen_day(day: Day, ratios: Ratios, detector: Detector, rows: Array) -> li
 
 
 def _suspects(rows: Array) -> Iterator[tuple[int, int]]:
-    """The slowest drive, and any others with half an hour of events on a day; each with its worst day."""
+    """The slowest drive, and any others that are steadily slow or have half an hour of events on a day.
+
+    Each comes with its worst day.
+    """
     samples = rows["samples"].sum(axis=0)
     if np.count_nonzero(samples) < 2:
         return
     slowness = np.where(rows["samples"] > 0, rows["slowness"].max(axis=2), -1)
     excess = np.where(samples > 0, rows["excess"].sum(axis=0) / np.maximum(samples, 1), -np.inf)
-    ranked = np.lexsort((-excess, -slowness.clip(0).sum(axis=0)))[:_MOST_SUSPECTS]
+    gross = np.where(rows["clear"], rows["gross"], 0).max(axis=0)
+    ranked = np.lexsort((-excess, -slowness.clip(0).sum(axis=0), -gross))[:_MOST_SUSPECTS]
     for disk in ranked.tolist():
-        if disk == ranked[0] or rows["minutes"][:, disk].max() >= 30:
+        if disk == ranked[0] or rows["minutes"][:, disk].max() >= 30 or rows["steady"][0, disk] > _WORTH_DRAWING:
             yield disk, int(slowness[:, disk].argmax())

@@ -42,6 +42,12 @@ def slowdown_ratios(day: Day, curve: Curve, percents: Iterable[float], discount_
     )
 
 
+def unexplained(day: Day, curve: Curve) -> Floats:
+    """Each sample's log latency, less all that its load may explain."""
+    excess = day.log_latency - curve.expected(day.load)
+    return np.asarray(excess - np.clip(excess, 0, _allowance(curve, day.load)))
+
+
 def bound_at(curve: Curve, load: Floats, percent: float) -> Floats:
     """In µs."""
     margin = _allowance(curve, load) + curve.errors_to(percent) * curve.error(load)

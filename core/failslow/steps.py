@@ -10,9 +10,9 @@ from typing import Any
 from core.errors import InputError
 from core.failslow.days import days_of
 from core.failslow.events import Window
-from core.failslow.fleet import join
+from core.failslow.fleet import join_directions
 from core.failslow.regression import Curve
-from core.failslow.screening import Detector, Screened, screen
+from core.failslow.screening import FITTING, Detector, Screened, screen
 from core.failslow.slowdown import fit_day
 from core.failslow.synthetic import check_size, synthetic_fleet, with_slowed_drive
 from core.inputs.files import InputFile
@@ -20,7 +20,7 @@ from core.inputs.telemetry import Host, Label, read_hosts, read_labels
 from core.steps import Gather, Prepare, Read, Split
 
 _OWN_SETTINGS = {
-    "perseus": {"pca", "dbscan", "bound", "discount_host"},
+    **{name: {"pca", "dbscan", "bound", "discount_host"} for name in FITTING},
     "threshold": {"latency_limit"},
     "threshold_stat": {"percentile"},
     "peer": {"peer_factor"},
@@ -45,6 +45,7 @@ def split(
     direction: str,
     time_unit: str,
     date_order: str,
+    report_interval: float | None,
     inject_slowdown: float,
     fleet_hosts: int,
     fleet_drives: int,
@@ -55,18 +56,19 @@ def split(
     if telemetry is None:
         hosts = synthetic_fleet(fleet_hosts, fleet_drives, fleet_days, fleet_slow_fraction, seed)
     else:
-        hosts = read_hosts(telemetry, direction, time_unit, date_order)
+        hosts = read_hosts(telemetry, direction, time_unit, date_order, report_interval)
     for host in hosts:
         yield host if inject_slowdown == 1 else with_slowed_drive(host, inject_slowdown, seed)
 
 
-def fit(host: Host, detector: str, pca: bool, dbscan: bool) -> list[Curve | None]:
-    return [fit_day(day, pca, dbscan) for day in days_of(host)] if detector == "perseus" else []
+def fit(host: Host, detector: str, pca: bool, dbscan: bool) -> list[list[Curve | None]]:
+    """By direction and day."""
+    return [[fit_day(day, pca, dbscan) for day in days_of(side)] if detector in FITTING else [] for side in host.sides]
 
 
 def detect(
     host: Host,
-    curves: list[Curve | None],
+    curves: list[list[Curve | None]],
     detector: str,
     bound: float | str,
     discount_host: bool,
@@ -76,16 +78,15 @@ def detect(
     event_span: float,
     event_proportion: float,
     event_threshold: float,
-) -> Screened:
+) -> list[Screened]:
     window = Window(60 * event_span, event_proportion, event_threshold)
-    return screen(
-        host, curves, Detector(detector, bound, discount_host, latency_limit, percentile, peer_factor, window)
-    )
+    settings = Detector(detector, bound, discount_host, latency_limit, percentile, peer_factor, window)
+    return [screen(side, own, settings) for side, own in zip(host.sides, curves, strict=True)]
 
 
 def _unused_by_source(values: Mapping[str, Any]) -> Iterator[str]:
     if values["telemetry"] is None:
-        yield from (name for name in ("direction", "time_unit", "date_order") if name in values)
+        yield from (name for name in ("direction", "time_unit", "date_order", "report_interval") if name in values)
         return
     yield from (name for name in values if name.startswith("fleet_"))
     if values.get("inject_slowdown") == 1:
@@ -103,5 +104,5 @@ STEPS = (
     Split("host", split, _unused_by_source),
     Prepare("curves", fit, _unused_by_detector),
     Prepare("screened", detect, _unused_by_detector),
-    Gather("fleet", join),
+    Gather("fleets", join_directions),
 )

@@ -74,8 +74,10 @@ def synthetic_host(number: int, drives: int, days: int, fault: str | None, seed:
 def with_slowed_drive(host: Host, factor: float, seed: int) -> Host:
     """One drive, chosen by chance, has `factor` times its latency throughout."""
     disk = int(stream(seed, f"slowed drive of {host.cluster}/{host.name}").integers(len(host.disks)))
-    latency = np.where(host.disk == disk, host.latency * factor, host.latency)
-    return replace(host, latency=latency, planted=(*host.planted, host.disks[disk]))
+    first, *reads = (
+        replace(side, latency=np.where(side.disk == disk, side.latency * factor, side.latency)) for side in host.sides
+    )
+    return replace(first, planted=(*host.planted, host.disks[disk]), reads=next(iter(reads), None))
 
 
 def _load(rng: np.random.Generator, shape: tuple[int, int, int]) -> Floats:

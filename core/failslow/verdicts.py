@@ -1,30 +1,43 @@
-"""A trial's part: sum the last days, and set the sums against its thresholds."""
+"""A trial's part: set the scores against its thresholds, and take each drive's worse direction."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Array, Flags, Floats, Ints
+from core.arrays import Flags, Floats, Ints
 from core.failslow.fleet import Fleet, mean
 from core.failslow.parameters import Parameters
-from core.failslow.risk import DEPLOYED, POINTS
+from core.failslow.scores import Recent, scores_of
 
 VERDICTS = ("fail-slow", "too few drives", "too few samples", "too short", "suspect", "slow host", "healthy")
 UNJUDGED = slice(1, 4)
-_SLOW_DAY = 100  # a baseline's score for one
+_FEW_SAMPLES = 100
+# Of a drive's two directions, the one whose verdict says more stands: idle reads do not hide healthy writes.
+_TELLING = ("too few samples", "too few drives", "too short", "healthy", "slow host", "suspect", "fail-slow")
+_WEIGHT = np.array([_TELLING.index(verdict) for verdict in VERDICTS])
 
 
 class Drives(NamedTuple):
-    """`bound` is the place of the bound that gave the score. The level, minutes and slowdown are under it."""
+    """`side` and `bound` are the places of the direction and the bound that gave the score.
+
+    The level, minutes and slowdown are under them. `evidence` and `slow_sides` have a bit for each kind of evidence
+    and each direction that reaches `min_score`.
+    """
 
     score: Floats
     flagged: Flags
     verdict: Ints
+    evidence: Ints
+    slow_sides: Ints
+    side: Ints
     bound: Ints
     level: Ints
     minutes: Floats
     slowdown: Floats
     relative_latency: Floats
+    more_minutes: Floats
+    more_days: Floats
 
     def ranked(self) -> Ints:
         return np.lexsort((-np.nan_to_num(self.relative_latency), -self.minutes, -self.score))
@@ -39,48 +52,58 @@ class SlowHosts(NamedTuple):
     cluster: Floats
 
 
-class _Recent:
-    """The drive-days that count."""
-
-    def __init__(self, fleet: Fleet, days: int) -> None:
-        places = np.flatnonzero(fleet.drive_days["age"] < days)
-        self.rows, self.levels = fleet.drive_days.take(places), fleet.levels.take(places, axis=0)
-        self.mild_levels = fleet.mild_levels.take(places)
-        self.drive, self.drives = self.rows["drive"].astype(np.intp), len(fleet)
-
-    def total(self, values: Array) -> Floats:
-        return np.asarray(np.bincount(self.drive, values, self.drives), dtype=float)
-
-
-class _Scores(NamedTuple):
-    """`attainable` is what a drive would have scored, had it been mildly slow in all its samples."""
-
-    score: Floats
-    attainable: Floats
-    bound: Ints
-
-
 def judge_drives(p: Parameters, fleet: Fleet, hosts: SlowHosts) -> Drives:
-    recent = _Recent(fleet, p.days)
+    recent = Recent(fleet, p.days)
     rows, total = recent.rows, recent.total
-    score, attainable, bound = (_risk_scores if p.detector == "perseus" else _baseline_scores)(p, recent)
-    samples = total(rows["samples"])
+    kinds, more_days, bound = scores_of(p, recent)
+    score, samples, compared = np.max(kinds, axis=0), total(rows["samples"]), ~np.isnan(rows["gross"])
+    flagged, alone = score >= p.min_score, (total(rows["peers"]) == 0) & (p.detector != "threshold")
+    more_minutes = -recent.most(-rows["lacking"])
     holds = [  # the first of `VERDICTS` that does is given
-        score >= p.min_score,
-        (total(rows["peers"]) == 0) & (p.detector != "threshold"),
-        samples == 0,
-        attainable < p.min_score,
+        flagged,
+        alone & ~(more_minutes > 0),
+        (samples == 0) & np.isnan(more_minutes),
+        more_days > 0,
         score >= p.min_score / 2,
         hosts.slow[fleet.host_of],
         np.ones(len(fleet), dtype=bool),
     ]
     under_bound = np.arange(len(rows)), bound[recent.drive]
-    level = np.zeros(len(fleet), dtype=np.int64)
-    np.maximum.at(level, recent.drive, recent.levels[under_bound])
     minutes = total(rows["minutes"][under_bound])
-    slowdown = mean(total(rows["slowness"][under_bound]), minutes)
     relative_latency = np.exp(mean(total(rows["excess"]), samples))
-    return Drives(score, holds[0], np.argmax(holds, axis=0), bound, level, minutes, slowdown, relative_latency)
+    if (unfitted := alone | (samples < _FEW_SAMPLES)).any() and compared.any():  # there a curve follows the slow drive
+        plain = np.exp(mean(total(np.log(np.where(compared, rows["gross"], 1))), total(compared)))
+        relative_latency = np.where(unfitted & ~np.isnan(plain), plain, relative_latency)
+    return Drives(
+        score,
+        flagged,
+        np.argmax(holds, axis=0),
+        np.sum([(kind >= p.min_score) << place for place, kind in enumerate(kinds)], axis=0),
+        flagged.astype(np.int64),
+        np.zeros(len(fleet), dtype=np.int64),
+        bound,
+        recent.most(recent.levels[under_bound]).astype(np.int64),
+        minutes,
+        mean(total(rows["slowness"][under_bound]), minutes),
+        relative_latency,
+        np.where(flagged, 0, more_minutes),
+        np.where(flagged, 0, np.where(alone, np.nan, more_days)),
+    )
+
+
+def worst_of_drives(sides: Sequence[Drives]) -> Drives:
+    if len(sides) == 1:
+        return sides[0]
+    writes, reads = sides
+    keys = [(_WEIGHT[own.verdict], own.score, np.nan_to_num(own.relative_latency)) for own in sides]
+    side = np.lexsort(np.transpose(keys, (1, 2, 0))[::-1])[:, 1]
+    return Drives._make(np.where(side, second, first) for first, second in zip(writes, reads, strict=True))._replace(
+        evidence=writes.evidence | reads.evidence, slow_sides=writes.slow_sides | reads.slow_sides << 1, side=side
+    )
+
+
+def worst_of_hosts(sides: Sequence[SlowHosts]) -> SlowHosts:
+    return SlowHosts._make(np.fmax.reduce(column) for column in zip(*sides, strict=True))
 
 
 def judge_hosts(p: Parameters, fleet: Fleet) -> SlowHosts:
@@ -92,24 +115,3 @@ def judge_hosts(p: Parameters, fleet: Fleet) -> SlowHosts:
     slow[rows["host"][slow_days & (rows["age"] == 0)]] = True
     firsts = np.searchsorted(rows["host"], np.arange(count))
     return SlowHosts(slow, days, np.fmax.reduceat(rows["past"], firsts), np.fmax.reduceat(rows["cluster"], firsts))
-
-
-def _risk_scores(p: Parameters, recent: _Recent) -> _Scores:
-    """Eq. 1. The deployed loose bound's score is scaled to the strict one's, so that one threshold serves."""
-    score, attainable = recent.total(POINTS[recent.levels[:, 0]]), recent.total(POINTS[recent.mild_levels])
-    if p.bound != "deployed":
-        return _Scores(score, attainable, np.zeros(recent.drives, dtype=np.int64))
-    strict_score, loose_score = DEPLOYED.values()
-    loose = recent.total(POINTS[recent.levels[:, 1]]) * strict_score / loose_score
-    return _Scores(np.maximum(score, loose), attainable, ((loose > score) | (score == 0)).astype(np.int64))
-
-
-def _baseline_scores(p: Parameters, recent: _Recent) -> _Scores:
-    def lasts(minutes: Floats) -> Flags:
-        return (minutes > 0) & (minutes >= p.min_duration - 1e-6)
-
-    rows = recent.rows
-    slow = rows["iaso"] >= p.iaso_score if p.detector == "iaso" else lasts(rows["minutes"][:, 0])
-    points = _SLOW_DAY * (rows["peers"] | (p.detector == "threshold"))
-    bound = np.zeros(recent.drives, dtype=np.int64)
-    return _Scores(recent.total(points * slow), recent.total(points * lasts(rows["watched"])), bound)

@@ -1,6 +1,7 @@
 """The fail-slow study's answer, and the paper's plots."""
 
 import json
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,8 +19,9 @@ CONDITIONS = (
 MOST_SUSPECTS = 10
 _SCORES = ["precision", "recall", "mcc"]
 _METHOD = ("detector", "dbscan", "pca", "bound", "discount_host")
+_PREFERRED = {"combined": 0, "perseus": 1}
 _UNJUDGED = {
-    "too few drives": f"too few drives to judge (it takes {LEAST_DRIVES} busy ones)",
+    "too few drives": f"too few drives to judge a mild fault (it takes {LEAST_DRIVES} busy ones)",
     "too few samples": "too short or too idle to judge (too few samples)",
     "too short": "too short to judge (a mild slowdown could not reach min_score)",
 }
@@ -66,7 +68,7 @@ def _telling_trial(results: Results) -> "pd.Series[Any]":
     shown = ("trial_id", "telemetry", "inject_slowdown", "seed", "labelled", "slow_hosts", *_SCORES)
     trials = results.trials(*shown, "detector", "min_score", "days")
     distance = (trials["min_score"] - min(DEPLOYED.values())).abs() + (trials["days"] - DEPLOYED_DAYS).abs()
-    distance += 1e9 * (trials["detector"] != "perseus")
+    distance += 1e9 * trials["detector"].astype(str).map(_PREFERRED).fillna(len(_PREFERRED))
     best = trials["mcc"].fillna(-2) == trials["mcc"].fillna(-2).max()
     return trials.iloc[int(distance.where(best).argmin())]
 
@@ -107,7 +109,7 @@ def _suspects(results: Results, trial: "pd.Series[Any]", drives: pd.DataFrame) -
         title = f"None of the {_count(int(judged.sum()), 'drive', 'drives')} that could be judged is flagged."
     else:
         title = "No drive can be judged on this data."
-    measured = drives[drives["relative_latency"].notna()]
+    measured = drives[drives["relative_latency"].notna() | drives["flagged"]]
     compared = measured[measured.duplicated(["cluster", "host"], keep=False) | measured["flagged"]]
     rows = compared.head(min(len(flagged) + (2 if len(flagged) else 5), MOST_SUSPECTS))
     title += " The ranked suspects:" if len(rows) and not len(flagged) else ""
@@ -118,15 +120,21 @@ def _suspects(results: Results, trial: "pd.Series[Any]", drives: pd.DataFrame) -
     shown = pd.DataFrame(
         {
             "drive": [_name(row, "cluster", "host", "disk") for _, row in rows.iterrows()],
-            "verdict": rows["verdict"].to_numpy(),
+            "verdict": [_verdict(row) for _, row in rows.iterrows()],
             "score": rows["score"].round(1).to_numpy(),
-            "worst_risk": rows["worst_risk"].to_numpy(),
+            **{name: rows[name].to_numpy() for name in ("flagged_by", "slow_on") if name in rows and rows[name].any()},
             "minutes": rows["minutes_slow"].round().to_numpy(),
-            "slowdown": rows["mean_slowdown"].round(2).to_numpy(),
             "relative_latency": rows["relative_latency"].round(2).to_numpy(),
         }
     )
     return Finding(title, shown if len(shown) else None, (where + _caveats(trial)).strip())
+
+
+def _verdict(row: "pd.Series[Any]") -> str:
+    for column, unit in (("more_minutes", "min"), ("more_days", "d")):
+        if row["verdict"] == "too short" and row.get(column, 0) > 0:
+            return f"too short by {math.ceil(row[column]):,} {unit}"
+    return str(row["verdict"])
 
 
 def _unjudged(drives: pd.DataFrame) -> Iterator[Finding]:
@@ -135,8 +143,21 @@ def _unjudged(drives: pd.DataFrame) -> Iterator[Finding]:
         if len(rows):
             hosts = rows[["cluster", "host"]].drop_duplicates().sort_values(["cluster", "host"])
             names = listing((_name(row, "cluster", "host") for _, row in hosts.iterrows()), 4)
-            cure = "Three hours on each of four days are enough for the defaults." * (verdict == "too short")
-            yield Finding(f"{names}: {words}, for {_count(len(rows), 'drive', 'drives')}.", note=cure)
+            yield Finding(f"{names}: {words}, for {_count(len(rows), 'drive', 'drives')}.", note=_cure(rows))
+
+
+def _cure(rows: pd.DataFrame) -> str:
+    """For the median drive. Folders of release 1.0 lack the columns."""
+    minutes, days = (rows.reindex(columns=[name])[name].dropna() for name in ("more_minutes", "more_days"))
+    needs = []
+    if (minutes > 0).any():
+        more = _count(math.ceil(minutes[minutes > 0].median()), "more minute", "more minutes")
+        needs.append(f"{more} to show a gross fault")
+    if (days > 0).any():
+        more = _count(math.ceil(days[days > 0].median()), "more day", "more days")
+        needs.append(f"three busy hours on {more} to show a mild {'one' if needs else 'fault'}")
+    done = "A gross fault would have shown. " if len(minutes) == len(rows) and not minutes.any() else ""
+    return done + (f"Capture {', and '.join(needs)}." if needs else "")
 
 
 def _caveats(trial: "pd.Series[Any]") -> str:
@@ -149,6 +170,7 @@ def _caveats(trial: "pd.Series[Any]") -> str:
 
 
 def _evidence(name: str, plotted: dict[str, Any]) -> Iterator[Chart]:
+    name += f", {plotted['direction']}s" if plotted.get("direction") else ""
     series = [
         Series("its peers", plotted["peers"][0], plotted["peers"][1], "backdrop"),
         Series("the suspect", plotted["suspect"][0], plotted["suspect"][1], "points"),

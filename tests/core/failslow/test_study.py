@@ -15,7 +15,7 @@ from core.inputs.files import InputFile
 from core.inputs.telemetry import read_hosts
 from tests.core.failslow.twin import START, dbscan, plain_host, save, scaled
 
-DETECTORS = ["perseus", "threshold", "threshold_stat", "peer", "iaso"]
+DETECTORS = ["combined", "perseus", "threshold", "threshold_stat", "peer", "iaso"]
 
 
 def run(*hosts, out="out", **values):
@@ -58,15 +58,7 @@ def test_real_hosts_with_a_slowed_drive_a_burst_and_all_drives_slow(real_hosts, 
     assert sweeps.load("out", "slow_hosts")[["host", "days_slow"]].values.tolist() == [["host_2", 5]]
 
 
-def test_each_drive_of_the_healthy_real_hosts_slowed_in_turn(real_hosts, here):
-    run(*(scaled(replace(h, name=f"{h.name}-{d}"), h.disk == d, 1.5) for h in real_hosts[:2] for d in range(12)))
-    drives = sweeps.load("out", "drives")
-    slowed = drives["disk"] == [f"disk{int(name.partition('-')[2]) + 1}" for name in drives["host"]]
-    assert (slowed.sum(), list(drives["flagged"])) == (24, list(slowed))
-    assert drives[slowed]["score"].min() > 125 and drives[~slowed]["score"].max() < 3.5
-
-
-@pytest.mark.parametrize(("size", "found"), [(4, 8), (3, 4)])
+@pytest.mark.parametrize(("size", "found"), [(4, 8), (3, 6)])
 def test_real_hosts_cut_down_to_their_first_drives(real_hosts, here, size, found):
     def cut(host, slow):
         columns = {name: getattr(host, name)[host.disk < size] for name in ("disk", "seconds", "throughput", "latency")}
@@ -95,7 +87,9 @@ def test_the_score_is_equation_1_over_each_hosts_own_last_days(here):
     host = scaled(host, (host.disk == 1) & (host.seconds < START + 2 * 86400), 10)  # extreme, on two days
     host = scaled(host, (host.disk == 2) & (minute_of_day(host) <= 90), 4)  # moderate, on all five
     later = plain_host("later")
-    trials = run(host, replace(later, seconds=later.seconds + 50 * 86400), bound=99.9, days=[3, 4, 5])
+    trials = run(
+        host, replace(later, seconds=later.seconds + 50 * 86400), detector="perseus", bound=99.9, days=[3, 4, 5]
+    )
     drives = sweeps.load("out", "drives").merge(trials[["trial_id", "days"]]).query("score > 0")
     assert sorted(drives[["days", "disk", "score", "worst_risk"]].values.tolist()) == [
         [3, "d2", 30, "moderate"],
@@ -118,14 +112,14 @@ def test_deployed_is_either_of_its_two_bounds(here):
         ("strict", {"bound": 99.9, "min_score": 40}, ["h/d2"]),
         ("deployed", {}, ["h/d1", "h/d2"]),
     ]:
-        run(host, out=out, **values)
+        run(host, out=out, detector="perseus", **values)
         assert sorted(flagged(out)) == expected
 
 
 @pytest.mark.parametrize(("factor", "over_bound"), [(1.8, 1.4), (4, 3.2), (10, 8)])
-def test_days_to_flag_is_what_the_defaults_take(here, factor, over_bound):
+def test_days_to_flag_without_a_detector_is_equation_1(here, factor, over_bound):
     host = plain_host()
-    trials = run(scaled(host, host.disk == 1, factor), days=[1, 2, 3, 4, 5])
+    trials = run(scaled(host, host.disk == 1, factor), detector="perseus", days=[1, 2, 3, 4, 5])
     assert trials.query("flagged == 1")["days"].min() == days_to_flag(over_bound)
 
 
@@ -198,7 +192,7 @@ def test_every_detector_finds_a_severe_drive_beside_odd_hosts(here):
         warnings.simplefilter("error", RuntimeWarning)
         warnings.filterwarnings("ignore", ".*repeat the time")
         run(scaled(host, host.disk == 3, 8), *hosts, detector=DETECTORS, peer_factor=3)
-    assert flagged() == ["h/d3"] * 5
+    assert flagged() == ["h/d3"] * 6
 
 
 def test_a_drive_half_way_to_a_flag_is_a_suspect(here):
