@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from core.errors import InputError, suggest
+from sweeps.collect.options import add_collect_options
 
 _EXAMPLES = """examples:
   sweeps run                      the default experiment
@@ -97,6 +98,7 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
     listing = command("list", "browsing", "list the studies, experiments, drives and scenarios")
     describe = command("describe", "browsing", "print a study's parameters and metrics")
     inspect = command("inspect", "browsing", "print what is understood of an input file")
+    add_collect_options(command("collect", "collecting", "save disk telemetry from Prometheus, for study=failslow"))
     show = command("show", "reading", "print a sweep's results, averaged over seeds")
     best = command("best", "reading", "print the Pareto front, or the top rows for one objective")
     report = command("report", "reading", "write report.html into the result folder")
