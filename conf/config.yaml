@@ -20,7 +20,7 @@ run:
   max_skipped: 5%
   sample_seed: 0
 
-grid: {}
+grid: null
 zip: []
 where: null
 sample: null

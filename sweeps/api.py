@@ -30,7 +30,7 @@ def run(
     quiet: bool = False,
     **values: Any,
 ) -> pd.DataFrame:
-    """Run or resume a sweep, and return one row for each trial of its grid, in order.
+    """Run or resume a sweep, and return one row for each trial of its grid or search, in order.
 
     Args:
         study: a study's name, or an annotated function. Leave it out to give `experiment=` instead.
@@ -38,7 +38,8 @@ def run(
         config_dir: your own config folders.
         quiet: print no progress.
         values: a value, a list or range of values, or text as on the command line, for each parameter;
-            `experiment`, `zip`, `where`, `sample` and `require`; and the settings without their `run.`, such as `out`.
+            `experiment`, `zip`, `where`, `sample`, `search`, `minimize`, `maximize` and `require`; and the settings
+            without their `run.`, such as `out`.
             A requirement leaves the rows as they are: `best` and `report` apply it.
 
     Raises:

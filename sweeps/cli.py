@@ -22,7 +22,7 @@ _EXAMPLES = """examples:
 """
 _OVERRIDES = """values:
   a,b,c   range(start,stop,step)   linspace(first,last,count)   logspace(first,last,count)
-  glob(pattern) or all, for options   interval(low,high), with --sample   ${other}
+  glob(pattern) or all, for options   interval(low,high), with --sample or --search   ${other}
   Quantities may carry units: 16TB, 50MB/s, 1.5%, 6.5d. Quote brackets and $ for the shell.
 
 settings:
@@ -110,11 +110,12 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
         parser.add_argument("--zip", action="append", metavar="A,B", help="move these axes together")
         parser.add_argument("--where", action="append", metavar="EXPR", help="run only the trials that meet this")
         parser.add_argument("--sample", metavar="N", help="run a Sobol sample of the grid")
+        parser.add_argument("--search", metavar="N", help="run at most N trials, chosen to find the best designs")
         parser.add_argument("-m", "--multirun", action="store_true", help="accepted, as in Hydra; it is always on")
     for parser in (run, plan, listing, describe):
         parser.add_argument("--config-dir", "-cd", action="append", default=[], metavar="DIR", help="your own configs")
     for parser, effect in (
-        *((parser, "rank only the designs that meet this; all trials run") for parser in (run, plan)),
+        *((parser, "rank only the designs that meet this; a search looks for them") for parser in (run, plan)),
         *(
             (parser, "rank only the designs that meet this; by default the run's, and '' for none")
             for parser in (best, report)
@@ -133,7 +134,7 @@ def command_parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.Argum
         "type": lambda text: text.replace(",", " ").split(),
         "default": [],
     }
-    for parser in (best, report):
+    for parser in (run, plan, best, report):
         parser.add_argument("--min", metavar="A,B", help="objectives to lower; by default the study's", **names)
         parser.add_argument("--max", metavar="A,B", help="objectives to raise", **names)
     show.add_argument("--by", metavar="A,B", help="a row for each value of these, averaged over the rest", **names)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -19,21 +19,26 @@ from sweeps.config.recipe import Recipe, Request
 from sweeps.engine import worker
 from sweeps.engine.backend import Backend
 from sweeps.engine.choice import choose_backend
-from sweeps.engine.dispatch import Dispatcher
+from sweeps.engine.dispatch import Dispatcher, Sink
 from sweeps.engine.inline import Inline
 from sweeps.engine.machine import require_supported_system
 from sweeps.engine.preparations import Preparations
 from sweeps.engine.shipping import LIBRARIES
-from sweeps.grid.grid import Grid, Trials
+from sweeps.grid.block import Trials
+from sweeps.grid.grid import Grid, Outline
 from sweeps.ids import Hashes, locate, to_text
 from sweeps.interrupts import interruptible
 from sweeps.progress import Progress
 from sweeps.reads import Reads
+from sweeps.search.space import Space
 from sweeps.store.folder import Writer, refusal, settled_ids, writing
 from sweeps.store.manifest import Manifest
 from sweeps.terminal import errors, say
 from sweeps.user_code import release_1
 from sweeps.user_code.snapshot import digest_of
+
+if TYPE_CHECKING:
+    from sweeps.search.campaign import Campaign
 
 _LARGE_INPUT_BYTES = 200e6  # preparing this much takes longer than starting Ray
 
@@ -56,7 +61,8 @@ class Sweep:
         if recipe.hydra.warning:
             warn(recipe.hydra.warning)
         self._reads = Reads(recipe.settings.max_skipped, warn)
-        self.grid = Grid(recipe, self._reads)
+        self.grid: Outline = (Space if recipe.search else Grid)(recipe, self._reads)
+        self.planned = len(self.grid)  # for a search, the most
         metrics = pa.schema([arrow_field(field, "metric") for field in recipe.study.metric_fields.values()])
         for name in set(self.grid.schema.names) & set(BOOKKEEPING.names):
             raise InputError(f"a parameter cannot be named {name}: every result has a column of that name.")
@@ -74,6 +80,7 @@ class Sweep:
         recipe = self.recipe
         values = {key: value for key, value in recipe.base.values.items() if key not in recipe.sweep_keys}
         constant = {name: items[0] for name, items in recipe.axes.items() if name in self.grid.fixed}
+        newer = {"require": recipe.require, "search": recipe.search}
         config = {
             "study": recipe.model.name,
             "model": recipe.model.target,
@@ -81,10 +88,11 @@ class Sweep:
             **{name: option for name, option in recipe.base.choices.items() if name in values},
             **constant,
             "grid": {name: items for name, items in recipe.axes.items() if name not in constant},
+            **({"union": [_written(member) for member in recipe.members]} if len(recipe.members) > 1 else {}),
             "zip": self.grid.zips,
             "where": recipe.where,
             "sample": recipe.sample,
-            **({"require": recipe.require} if recipe.require and "require" in recipe.sweep_keys else {}),
+            **{key: value for key, value in newer.items() if value and key in recipe.sweep_keys},
             "run": vars(recipe.settings) | {"out": str(recipe.out)},
         }
         plain: dict[str, Any] = json.loads(json.dumps(config, default=str))
@@ -104,7 +112,11 @@ class Sweep:
         conflict = old.conflict(self._manifest())
         if conflict and ok:
             raise refusal(self.recipe.out, conflict)
-        return 0 if conflict else len(self.grid) - sum(map(len, self._missing(settled)))
+        if conflict:
+            return 0
+        campaign = self._campaign()
+        missing = sum(map(len, campaign.next_round() if campaign else self._missing(settled)))
+        return len(campaign.ids if campaign else self.grid) - missing
 
     def run(self, progress: Progress) -> Tally:
         """Run what is missing. After `KeyboardInterrupt` or an error, what had ended is saved."""
@@ -124,10 +136,12 @@ class Sweep:
             if manifest.code:
                 self._adopt(manifest, bool(len(writer.settled)))
                 stack.callback(recipe.code.trials_have_run)
-            missing = self._missing(writer.settled)
-            if preparations is None or len(writer.settled):
-                preparations = self._prepare(missing)
-            count = sum(map(len, missing))
+            if (campaign := self._campaign()) and len(writer.settled):
+                progress.say("Retracing the search through the trials that are done.")
+            missing = campaign.next_round() if campaign else self._missing(writer.settled)
+            if preparations is None or len(writer.settled) or campaign:
+                preparations = self._prepare(missing, preparations if campaign else None)
+            count = sum(map(len, missing)) + (campaign.left if campaign and missing else 0)
             # If the last launch died, a trial may have taken it down; on Ray that costs one row.
             crashed = bool(writer.manifest.launches) and writer.manifest.launches[-1]["ended"] is None
             prefer_ray = crashed or self._input_bytes() > _LARGE_INPUT_BYTES
@@ -137,7 +151,8 @@ class Sweep:
                 else (Inline(), None)
             )
             launch = self._launch()
-            writer.begin(launch, self.grid.ids, self.schema, self.grid.newer_defaults())
+            ids = campaign.ids if campaign else self.grid.ids
+            writer.begin(launch, ids, self.schema, self.grid.newer_defaults(), retry=not campaign)
             launch["engine"] = backend.name
 
             def upgraded() -> Backend:
@@ -147,11 +162,30 @@ class Sweep:
                 return upgrade()
 
             with self._finishing(writer, launch), progress.running(count), interruptible():
-                self._dispatcher(preparations, writer, progress, launch).run(backend, upgrade and upgraded)
+                sink, tick = self._listeners(writer, progress, launch, campaign)
+                about = recipe.model, recipe.study, recipe.settings
+                dispatcher = Dispatcher(*about, preparations, sink, tick, backend, upgrade and upgraded)
+                while dispatcher.run(campaign.left if campaign else 0) and campaign:
+                    if not (missing := campaign.next_round()):
+                        launch["trials"], launch["search"]["exhausted"] = len(campaign.ids), campaign.exhausted
+                    writer.extend(campaign.ids, self.grid.digests)
+                    if not missing:
+                        break
+                    self._prepare(missing, preparations)
         return Tally(launch["ran"], time.monotonic() - started, launch["engine"])
 
-    def _prepare(self, parts: list[Trials]) -> Preparations:
-        preparations = Preparations(self.recipe.study, parts, self._reads)
+    def _campaign(self) -> "Campaign | None":
+        if not isinstance(self.grid, Space):
+            return None
+        from sweeps.search.campaign import Campaign
+
+        return Campaign(self.recipe, self.grid, self.schema)
+
+    def _prepare(self, parts: list[Trials], preparations: Preparations | None = None) -> Preparations:
+        if preparations:
+            preparations.take_on(parts)
+        else:
+            preparations = Preparations(self.recipe.study, parts, self._reads, lasting=bool(self.recipe.search))
         preparations.read_inputs()
         return preparations
 
@@ -161,9 +195,9 @@ class Sweep:
         masks = np.split(locate(self.grid.ids, settled) < 0, np.cumsum([len(part) for part in self.grid.parts])[:-1])
         return [part[mask] for part, mask in zip(self.grid.parts, masks, strict=True) if mask.any()]
 
-    def _dispatcher(
-        self, preparations: Preparations, writer: Writer, progress: Progress, launch: dict[str, Any]
-    ) -> Dispatcher:
+    def _listeners(
+        self, writer: Writer, progress: Progress, launch: dict[str, Any], campaign: "Campaign | None"
+    ) -> tuple[Sink, Callable[[int], None]]:
         def sink(trials: Trials, rows: pa.Table, details: Mapping[str, pa.Table]) -> None:
             ids = to_text(trials.ids)
             parameters = trials.block.table(trials.block.columns, trials.points)
@@ -171,12 +205,14 @@ class Sweep:
             keyed = {name: t.set_column(0, "trial_id", ids.take(t["_row"])) for name, t in details.items()}
             writer.add(pa.Table.from_arrays([ids, *rows.columns, *parameters.columns], schema=schema), keyed)
             launch["ran"] += len(trials)
+            if campaign:
+                campaign.note(trials.ids, rows)
 
         def tick(preparations: int) -> None:
             writer.flush_if_due()
             progress.update(launch["ran"], preparations)
 
-        return Dispatcher(self.recipe.model, self.recipe.study, self.recipe.settings, preparations, sink, tick)
+        return sink, tick
 
     @contextmanager
     def _finishing(self, writer: Writer, launch: dict[str, Any]) -> Iterator[None]:
@@ -222,13 +258,15 @@ class Sweep:
         versions = {
             name: importlib.metadata.version(name) for name in ("storage-sweeps", "ray", "hydra-core", *LIBRARIES)
         }
+        optimised = [*recipe.minimize, *recipe.maximize] if recipe.search else []
         return {
             "command": recipe.request.command,
             "name": recipe.name,
             "started": _now(),
             "ended": None,
             "engine": None,
-            "trials": len(self.grid),
+            "trials": self.planned,
+            **({"search": {"most": recipe.search, "exhausted": False}} if recipe.search else {}),
             "ran": 0,
             "varied": self.grid.varied,
             "fixed": self.grid.fixed,
@@ -236,7 +274,7 @@ class Sweep:
             "require": recipe.require,
             "minimize": recipe.minimize,
             "maximize": recipe.maximize,
-            "conditions": list(recipe.study.conditions),
+            "conditions": [name for name in recipe.study.conditions if name not in optimised],
             "conditions_if": {where: list(names) for where, names in recipe.study.conditions_if.items()},
             "contenders": recipe.study.contenders,
             "headline": list(recipe.study.headline),
@@ -247,6 +285,11 @@ class Sweep:
             "inputs": dict(self.grid.digests),
             "readings": self._reads.readings,
         }
+
+
+def _written(member: Recipe) -> dict[str, Any]:
+    rules = {"zip": [names for names in member.zips if names], "where": member.where}
+    return member.axes | {key: rule for key, rule in rules.items() if rule}
 
 
 def _now() -> str:

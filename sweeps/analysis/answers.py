@@ -5,14 +5,24 @@ from core.views import Finding, is_condition
 from sweeps.analysis.queries import Goal, averaged, best, last_condition, unmet
 from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import thinned
+from sweeps.search.history import verdict
 
 SHORT_TABLE = 12
 _FEW_TRIALS = 8  # so few that a study's own tables say all there is
 
 
 def answers(results: StoredResults, study: Study | None, most: int = SHORT_TABLE) -> list[Finding]:
-    """The study's own findings, then the Pareto front; or the whole table, if that is short and has no objective."""
-    whole, goal = results.unrestricted, Goal.default(results)
+    """The study's own findings, then the Pareto front; or the whole table, if that is short and has no objective.
+
+    A search ends with whether it was still improving.
+    """
+    goal = Goal.default(results)
+    ending = verdict(results, goal)
+    return [*_findings(results, goal, study, most), *([ending] if ending else [])]
+
+
+def _findings(results: StoredResults, goal: Goal, study: Study | None, most: int) -> list[Finding]:
+    whole = results.unrestricted
     if not results.count:
         return [unmet(results, goal)]
     findings = results.told(study.findings, study) if study else []

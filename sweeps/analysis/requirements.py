@@ -63,6 +63,33 @@ def misses(condition: Where, rows: pd.DataFrame) -> list[str]:
     return ["; ".join(clauses) for clauses in failed]
 
 
+def margins(condition: Where, rows: pd.DataFrame) -> tuple[Floats, Flags]:
+    """A column for each clause: a number that falls through 0 as a row comes to meet it, and whether the row does."""
+    values, clauses = condition.values(_arrow(condition, rows)), _clauses(condition.expression.tree)
+    with np.errstate(all="ignore"):
+        gaps = [np.broadcast_to(_margin(clause, values), len(rows)) for clause in clauses]
+    met = [np.broadcast_to(np.abs(_value(clause, values).astype(float)) > 0, len(rows)) for clause in clauses]
+    return np.column_stack(gaps), np.column_stack(met)
+
+
+def _margin(node: ast.expr, values: dict[str, object]) -> Floats:
+    """Against a constant it is relative, and grows with the logarithm, since p_loss may miss by ten decades."""
+    parts = node.values if isinstance(node, ast.BoolOp) else _clauses(node)
+    if len(parts) > 1:
+        either = isinstance(node, ast.BoolOp) and isinstance(node.op, ast.Or)
+        gaps = np.broadcast_arrays(*(_margin(part, values) for part in parts))
+        return np.asarray((np.fmin if either else np.maximum).reduce(gaps, axis=0))
+    if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
+        return -_margin(node.operand, values)
+    sign, sides = node.ops[0] if isinstance(node, ast.Compare) else None, _sides(node, values)
+    if not sides or isinstance(sign, ast.NotEq):
+        return np.where(_value(node, values), -1.0, 1.0)
+    if unit := next((abs(float(side)) for side in sides if not side.ndim), 0):
+        sides = [np.arcsinh(side / unit) for side in sides]
+    gap = sides[0] - sides[1]
+    return np.abs(gap) if isinstance(sign, ast.Eq) else gap if isinstance(sign, ast.Lt | ast.LtE) else -gap
+
+
 def _arrow(condition: Where, rows: pd.DataFrame) -> pa.Table:
     texts = {column.name for column in condition.schema if pa.types.is_string(column.type)}
     return pa.table({name: pa.array(rows[name], pa.string() if name in texts else None) for name in condition.columns})

@@ -16,7 +16,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from core.arrays import Array, Flags
+from core.arrays import Array, Flags, Ints
 from core.errors import InputError, listing, suggest
 from core.study import Study
 from sweeps.analysis.averages import Groups, average, groups_of
@@ -52,7 +52,7 @@ class StoredResults:
         manifest = Manifest.read(self.root)
         if manifest is None or not manifest.launches or StoredTable(self.root, "trials").schema is None:
             raise InputError(_why_no_sweep(self.root))
-        self.manifest, self.launch, self._everything = manifest, manifest.launches[-1], everything
+        self.manifest, self.launch, self.everything = manifest, manifest.launches[-1], everything
         self.schema: pa.Schema = StoredTable(self.root, "trials").schema
         stored_ids, status, self._files = self._snapshot()
         if not everything and (self.root / LATEST).is_file():
@@ -111,6 +111,11 @@ class StoredResults:
         return narrowed
 
     @property
+    def positions(self) -> Ints:
+        """Where each of `trials` stands among all trials of the sweep."""
+        return locate(self._ids[self._status == 0], self.unrestricted._ids)
+
+    @property
     def tally(self) -> dict[str, int]:
         return {status: int(np.count_nonzero(self._status == code)) for code, status in enumerate(_STATUSES)}
 
@@ -121,7 +126,7 @@ class StoredResults:
     @cached_property
     def swept(self) -> tuple[str, ...]:
         """The parameters that differ between trials, `seed` too."""
-        launches = self.manifest.launches if self._everything else [self.launch]
+        launches = self.manifest.launches if self.everything else [self.launch]
         names = [name for launch in reversed(launches) for name in launch["varied"]]
         fixed = [launch["fixed"] for launch in launches]
         names += [name for one in fixed for name in one if any(other.get(name) != one[name] for other in fixed)]
@@ -260,11 +265,16 @@ class StoredResults:
         launch = next(fitting, self.launch)
         dropped = ("zip", "where", "sample")
         kept = {k: v for k, v in launch["overrides"].items() if k not in dropped and not k.startswith("run.")}
-        if "require" not in self.schema.names:
-            kept.pop("require", None)
-        swept = [name for name in launch["varied"] if launch["config"]["grid"].get(name)]
+        for key in {"require", "search"} - set(self.schema.names):
+            kept.pop(key, None)
+        grid, union = launch["config"]["grid"], launch["config"].get("union")
+        swept = [name for name in launch["varied"] if grid.get(name) and not (union and trial[name] is None)]
         pinned = {name: self._as_override(name, trial[name]) for name in swept}
         cleared = {key: "null" for key in dropped[1:] if launch["config"][key] and key not in launch["overrides"]}
+        if "search" not in self.schema.names and launch["config"].get("search") and "experiment" in kept:
+            cleared["search"] = "null"
+        if union:
+            cleared["grid"] = "null"
         words = [f"{key}={value}" for key, value in (kept | pinned | cleared).items()]
         folders = [word for folder in launch["config_dirs"] for word in ("--config-dir", folder)]
         return shlex.join(["sweeps", "run", *folders, *words, f"run.out=results/trial-{trial['trial_id']}"])

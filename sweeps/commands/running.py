@@ -1,5 +1,6 @@
 """`sweeps run` and `sweeps plan`."""
 
+import math
 import shlex
 from argparse import Namespace
 from dataclasses import replace
@@ -10,8 +11,9 @@ from rich.console import Console
 
 from core.errors import InputError
 from sweeps.columns import note
-from sweeps.config.overrides import Span, as_typed, split_override
+from sweeps.config.overrides import as_typed, split_override
 from sweeps.config.recipe import Recipe, Request
+from sweeps.grid.member import Member
 from sweeps.grid.values import Values
 from sweeps.progress import Progress
 from sweeps.sweep import Sweep, Tally
@@ -28,7 +30,7 @@ def plan_command(options: Namespace) -> int:
     done = sweep.already_done()
     if outdated := sweep.outdated():
         say(f"{outdated}: a run moves the old results to {sweep.recipe.out / 'previous'}.")
-    say(f"{done:,} done, {len(sweep.grid) - done:,} to run.\n")
+    say(f"{done:,} done, {'at most ' * bool(sweep.recipe.search)}{sweep.planned - done:,} to run.\n")
     say(
         yaml.safe_dump(sweep.config(), sort_keys=False, allow_unicode=True, default_flow_style=None, width=110).rstrip()
     )
@@ -60,23 +62,40 @@ def _request(options: Namespace) -> Request:
         options.zip.insert(0, overrides["zip"])
     flags = {"zip": options.zip and ";".join(options.zip), "where": all_of(options.where), "sample": options.sample}
     overrides |= {key: value for key, value in flags.items() if value}
-    return Request(overrides, tuple(options.config_dir), require=requirement_of(options.require))
+    if options.min or options.max:
+        overrides |= {"minimize": ",".join(options.min) or "null", "maximize": ",".join(options.max) or "null"}
+    return Request(overrides, tuple(options.config_dir), require=requirement_of(options.require), search=options.search)
 
 
 def _print_axes(sweep: Sweep, console: Console) -> None:
     """As they were understood, so that a value that was split or misread shows before the run."""
     recipe, grid = sweep.recipe, sweep.grid
     name = recipe.name + (f" (study {recipe.model.name})" if recipe.name != recipe.model.name else "")
-    say(f"{name}: {len(grid):,} trial{'s' * (len(grid) != 1)} into {recipe.out}", console, "bold")
+    count = f"{sweep.planned:,} trial{'s' * (sweep.planned != 1)}"
+    if recipe.search:
+        among = "endlessly many" if math.isinf(grid.size) else f"{grid.size:,}"
+        count = f"a search of at most {count} among {among},"
+    say(f"{name}: {count} into {recipe.out}", console, "bold")
+    lines = []
+    for number, member in enumerate(grid.members, 1):
+        indent = "  " * (len(grid.members) > 1)
+        lines += [(f"grid {number}", "")] * bool(indent)
+        lines += [(indent + key, line) for key, line in _axis_lines(member).items()]
+    options = {"sample": recipe.sample, "--" * ("require" in recipe.axes) + "require": recipe.require}
+    if recipe.search:
+        options |= {"minimize": ", ".join(recipe.minimize), "maximize": ", ".join(recipe.maximize)}
+    lines += [(key, str(value)) for key, value in options.items() if value]
+    for key, line in lines:
+        say(f"  {key:<{max(len(key) for key, _ in lines)}}  {line}".rstrip(), console)
+
+
+def _axis_lines(member: Member) -> dict[str, str]:
     lines = {}
-    for key in recipe.axes:
-        axis = grid.axes[key] if key in grid.axes else grid.parts[0].block.columns[key].values
-        lines[key] = str(axis) if isinstance(axis, Span) else _spelled(axis)
-    lines |= {f"zip {number}".removesuffix(" 1"): ", ".join(names) for number, names in enumerate(grid.zips, 1)}
-    options = {"where": recipe.where, "sample": recipe.sample, "--" * ("require" in lines) + "require": recipe.require}
-    lines |= {key: str(value) for key, value in options.items() if value}
-    for key, line in lines.items():
-        say(f"  {key:<{max(map(len, lines))}}  {line}", console)
+    for key in member.recipe.axes:
+        axis = member.shown(key)
+        lines[key] = _spelled(axis) if isinstance(axis, Values) else str(axis)
+    lines |= {f"zip {number}".removesuffix(" 1"): ", ".join(names) for number, names in enumerate(member.zips, 1)}
+    return lines | ({"where": member.recipe.where} if member.recipe.where else {})
 
 
 def _spelled(values: Values) -> str:
@@ -126,7 +145,8 @@ def _conclude(recipe: Recipe, tally: Tally) -> int:
         print_finding(finding, results.units)
     say()
     if results.tally["error"]:
-        say(f"Failures: sweeps show {folder} --errors. Running again retries them.")
+        cure = "A search keeps them; run.fresh=true starts over" if recipe.search else "Running again retries them"
+        say(f"Failures: sweeps show {folder} --errors. {cure}.")
     if results.count and recipe.settings.report:
         from sweeps.report.page import write_report
 

@@ -1,5 +1,6 @@
 """What was asked for, and what that comes to once the study and the experiment have been looked up."""
 
+import copy
 import shlex
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -25,19 +26,21 @@ from sweeps.user_code.snapshot import Snapshot
 from sweeps.where import all_of
 
 SWEEP_KEYS = ("model", "run", "grid", "zip", "where", "sample", "minimize", "maximize", "default_experiment")
+NEWER_KEYS = ("require", "search")  # in release 1.0 a study could have parameters of these names
 
 
 @dataclass(frozen=True)
 class Request:
     """An override's value is text as on the command line, or from Python a value or a list of values.
 
-    `require` is the option `--require`, which no parameter of that name can hide.
+    `require` and `search` are the options `--require` and `--search`, which no parameter of that name can hide.
     """
 
     overrides: Mapping[str, Any]
     config_dirs: tuple[str, ...] = ()
     function: Callable[..., Any] | None = field(default=None)
     require: str | None = None
+    search: str | None = None
 
     @cached_property
     def words(self) -> dict[str, str]:
@@ -48,13 +51,16 @@ class Request:
     def command(self) -> str:
         folders = [word for folder in self.config_dirs for word in ("--config-dir", folder)]
         words = [f"{key}={text}" for key, text in self.words.items()]
-        return shlex.join(
-            ["sweeps", "run", *folders, *words, *(() if self.require is None else ("--require", self.require))]
-        )
+        options = {"--require": self.require, "--search": self.search}
+        flags = [word for option in options.items() if option[1] is not None for word in option]
+        return shlex.join(["sweeps", "run", *folders, *words, *map(str, flags)])
 
 
 class Recipe:
-    """The study, the settings and the axes of a sweep, with the command line laid over the experiment."""
+    """The study, the settings and the axes of a sweep, with the command line laid over the experiment.
+
+    A list under `grid:` is a union. Each of its grids is one of the `members`, and `axes` has the values of them all.
+    """
 
     def __init__(self, request: Request) -> None:
         self.request = request
@@ -74,7 +80,7 @@ class Recipe:
         typed = {key.removeprefix("hydra."): given.pop(key) for key in list(given) if key.startswith("hydra.")}
         self.hydra = HydraKeys(self.base.hydra | typed)
         # The keys that say how to sweep, and are no values of a trial.
-        self.sweep_keys = (*SWEEP_KEYS, *(key for key in ("require",) if not self._is_users(key)))
+        self.sweep_keys = (*SWEEP_KEYS, *(key for key in NEWER_KEYS if not self._is_users(key)))
         own: dict[str, Any] = {key: given.pop(key, self.base.values.get(key)) for key in self.sweep_keys}
         for name in self.study.parameter_fields.keys() & {*SWEEP_KEYS, *WHOLE_GROUPS}:
             raise InputError(f"{self.model.target} has a parameter named {name}, which sweeps use. Rename it.")
@@ -84,19 +90,23 @@ class Recipe:
         run |= {key: given.pop(key) for key in NEWER_SETTINGS if key in given and not self._is_users(key)}
         if run.get("address") and run.get("engine") is None:
             run["engine"] = "ray"
-        for key in ("run", "grid"):
-            if not isinstance(own[key] or {}, dict):
-                raise InputError(f"{key} must hold `key: value` lines, not {quote(own[key])}.")
+        own["grid"] = None if own["grid"] == "null" else own["grid"]
+        is_union = isinstance(own["grid"], list) and bool(own["grid"])
+        grids = own["grid"] if is_union else [own["grid"] or {}]
+        for key, value in (("run", own["run"] or {}), *(("grid", grid) for grid in grids)):
+            if not isinstance(value, dict):
+                raise InputError(f"{key} must hold `key: value` lines, not {quote(value)}.")
 
         self.axes: dict[str, list[Any]] = {}
         written = {key: [value] for key, value in self.base.values.items() if "." in str(key)}
         params = {key: self.plain(key, value) for key, value in self.hydra.params.items() if key not in given}
         params = {key: value if isinstance(value, str) else [value] for key, value in params.items()}
-        grid = {**written, **(own["grid"] or {}), **params, **given}
-        for key in grid:
-            self.catalog.add_nested(str(key))
-        self.axes = {str(key): self._items(str(key), value) for key, value in grid.items()}
-        self.axes = {key: [self._with_plain_ends(key, item) for item in items] for key, items in self.axes.items()}
+        rules = [{key: grid[key] for key in ("zip", "where") if is_union and key in grid} for grid in grids]
+        all_axes = [
+            self._axes_of({**written, **{key: grid[key] for key in grid if key not in rule}, **params, **given})
+            for grid, rule in zip(grids, rules, strict=True)
+        ]
+        self.axes = self._united(all_axes)
         run = own["run"] | run
         run["out"] = self.hydra.folder if run.get("out") is None else run["out"]
         self.settings = Settings.parse({key: self.plain(f"run.{key}", value) for key, value in run.items()})
@@ -109,9 +119,43 @@ class Recipe:
         self.where = _where(own["where"])
         self.require = _where(own.get("require") if request.require is None else request.require)
         self.sample: int | None = Field("sample", int | None, About(ge=1)).parse(own["sample"])
+        searched = own.get("search") if request.search is None else request.search
+        self.search: int | None = Field("search", int | None, About(ge=1)).parse(searched)
+        if self.search and self.sample:
+            typed_search = request.search is not None or ("search" in own and "search" in request.overrides)
+            if typed_search == ("sample" in request.overrides):
+                raise InputError("sample and search are two ways to choose trials. Give only one.")
+            self.search, self.sample = (self.search, None) if typed_search else (None, self.sample)
         named = own["minimize"] is not None or own["maximize"] is not None
         self.minimize = _names(own["minimize"]) if named else list(self.study.minimize)
         self.maximize = _names(own["maximize"]) if named else list(self.study.maximize)
+        self.members: list[Recipe] = list(map(self._member, all_axes, rules)) if is_union else [self]
+
+    def _axes_of(self, grid: Mapping[Any, Any]) -> dict[str, list[Any]]:
+        for key in grid:
+            self.catalog.add_nested(str(key))
+        self.axes = {str(key): self._items(str(key), value) for key, value in grid.items()}  # for `plain`
+        return {key: [self._with_plain_ends(key, item) for item in items] for key, items in self.axes.items()}
+
+    def _united(self, all_axes: list[dict[str, list[Any]]]) -> dict[str, list[Any]]:
+        """A grid that lacks an axis has the config's value for it."""
+        if len(all_axes) == 1:
+            return all_axes[0]
+        united = {}
+        for name in dict.fromkeys(name for axes in all_axes for name in axes):
+            default = self.base.choices.get(name, self.base.values.get(name))
+            united[name] = list({repr(item): item for axes in all_axes for item in axes.get(name, [default])}.values())
+        return united
+
+    def _member(self, axes: dict[str, list[Any]], rules: Mapping[str, Any]) -> "Recipe":
+        """The `zip` and `where` of the whole hold beside the member's own."""
+        member = copy.copy(self)
+        member.axes, member.members = axes, [member]
+        shared = [[name for name in names if name in axes or name not in self.axes] for names in self.zips]
+        member.zips = [*shared, *map(_names, _zip_groups(member.plain("zip", rules.get("zip"))))]
+        conditions = self.where, _where(member.plain("where", rules.get("where")))
+        member.where = all_of([condition for condition in conditions if condition])
+        return member
 
     def is_group(self, key: str) -> bool:
         return key in self.catalog.groups
@@ -153,7 +197,7 @@ class Recipe:
             *self.study.parameter_fields,
             *(f"run.{name}" for name in fields_of(Settings)),
             *SWEEP_KEYS[1:8],
-            "require",
+            *NEWER_KEYS,
         ]
         advice = suggest(key, [*known, *WHOLE_GROUPS])
         advice = advice if advice.startswith("Did") else f"`sweeps describe {self.model.name}` lists them."

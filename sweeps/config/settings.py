@@ -30,7 +30,7 @@ class Settings:
     report: Annotated[bool, About("Write report.html at the end.")]
     max_trials: Annotated[int, About("Refuse a larger grid.", ge=1)]
     max_skipped: Annotated[float, About("Refuse an input with more broken lines.", "fraction", ge=0, le=1)]
-    sample_seed: Annotated[int, About("Seed of the Sobol sample that --sample draws.", ge=0)]
+    sample_seed: Annotated[int, About("Seed of the trials that --sample and --search choose.", ge=0)]
 
     @classmethod
     def parse(cls, raw: Mapping[str, Any]) -> "Settings":

@@ -18,10 +18,10 @@ from sweeps.config.settings import Settings
 from sweeps.engine.backend import Backend, Held, Lost
 from sweeps.engine.inline import Inline
 from sweeps.engine.packing import Packed, pack, unpack
-from sweeps.engine.preparations import Preparations
+from sweeps.engine.preparations import Group, Preparations
 from sweeps.engine.rows import Failure, Rows, tabulate
 from sweeps.engine.worker import Batch
-from sweeps.grid.grid import Trials
+from sweeps.grid.block import Trials
 from sweeps.interrupts import uninterrupted
 from sweeps.models import Model
 
@@ -69,6 +69,7 @@ class Dispatcher:
     """`sink` gets each batch's rows, and `tick` now and then the number of preparations begun.
 
     With `upgrade`, the dispatcher moves to the backend that it returns once the work left is worth the start.
+    Each `run` works off the groups that `preparations` has at the time.
     """
 
     def __init__(
@@ -79,25 +80,28 @@ class Dispatcher:
         preparations: Preparations,
         sink: Sink,
         tick: Callable[[int], None],
+        backend: Backend,
+        upgrade: Callable[[], Backend] | None = None,
     ) -> None:
         self._model, self._study, self._settings = model, study, settings
         self._preparations, self._sink, self._tick = preparations, sink, tick
-        self._groups = deque(preparations.groups)
+        self._groups: deque[Group] = deque()
         self._queue: deque[_Job] = deque()
         self._flying: dict[Held, _Job] = {}
         self._steps: list[Held] = []
-        self._steps_sent = 0
-        self._unsent = sum(len(group.trials) for group in self._groups)
+        self._steps_sent = self._unsent = 0
         self._recent: deque[tuple[int, float]] = deque(maxlen=16)
         self._guard_all = self._stopped = False
         self._folder = str(Path.cwd())
-        self._backend: Backend
-
-    def run(self, backend: Backend, upgrade: Callable[[], Backend] | None = None) -> None:
-        self._backend = backend
+        self._backend, self._upgrade, self._pace = backend, upgrade, _Pace()
         if isinstance(backend, Inline):
             backend.tick = lambda: self._tick(self._steps_sent)
-        pace, hurry = _Pace(), False
+
+    def run(self, later: int = 0) -> bool:
+        """`later` trials are yet to come. Returns whether all have run, and `run.fail_fast` has not stopped them."""
+        self._groups.extend(self._preparations.groups)
+        self._unsent = sum(len(group.trials) for group in self._groups)
+        pace, hurry = self._pace, False
         try:
             while (self._unsent or self._flying) and not self._stopped:
                 started, unsent = time.monotonic(), self._unsent
@@ -105,8 +109,9 @@ class Dispatcher:
                     self._send()
                 self._collect([])
                 pace.add(time.monotonic() - started, unsent - self._unsent)
-                if upgrade and self._unsent > 1 and pace.seconds_for(self._unsent) > RAY_START_SECONDS:
-                    self._backend, upgrade = upgrade(), None
+                left = self._unsent + later
+                if self._upgrade and left > 1 and pace.seconds_for(left) > RAY_START_SECONDS:
+                    self._backend, self._upgrade = self._upgrade(), None
         except KeyboardInterrupt:
             hurry = True
             with contextlib.suppress(Exception):  # the signal may have ended Ray too
@@ -114,6 +119,7 @@ class Dispatcher:
             raise
         finally:
             self._backend.cancel([*self._flying, *self._steps], hurry)
+        return not self._stopped
 
     def _room(self) -> int:
         """More tasks than workers: none waits for the driver, and an autoscaler sees the demand."""

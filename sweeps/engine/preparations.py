@@ -11,10 +11,13 @@ from core.steps import Gather, Read, Split, Step
 from core.study import Study
 from sweeps.engine.backend import Held
 from sweeps.engine.packing import pack
-from sweeps.grid.grid import Trials
+from sweeps.grid.block import Trials
 from sweeps.reads import Reads
 
 Submit = Callable[[tuple[Any, ...], Sequence[Held]], Held]
+
+_KEPT_RESULTS = 32  # of each step, from one round of a search to the next
+_FOREVER = 1 << 60
 
 
 @dataclass(eq=False)
@@ -43,11 +46,21 @@ class Group:
 
 
 class Preparations:
-    def __init__(self, study: Study, parts: Sequence[Trials], reads: Reads) -> None:
-        self._study, self._reads = study, reads
+    """If `lasting`, more trials will come, and the results that were needed last are kept for them."""
+
+    def __init__(self, study: Study, parts: Sequence[Trials], reads: Reads, lasting: bool = False) -> None:
+        self._study, self._reads, self._lasting = study, reads, lasting
         self._nodes: dict[tuple[Any, ...], Node] = {}
         arguments = (name for step in study.steps for name in step.arguments)
         self._parameters = [name for name in dict.fromkeys(arguments) if name not in study.step_named]
+        self.take_on(parts)
+
+    def take_on(self, parts: Sequence[Trials]) -> None:
+        """These trials replace the earlier ones."""
+        for step in self._study.steps:
+            held = [node for node in self._nodes.values() if node.step is step and node.held]
+            for node in held[:-_KEPT_RESULTS] if not isinstance(step, Read) else ():
+                node.held = None
         ranked = [entry for part in parts for entry in self._grouped(part)]
         # Groups that share an early step follow each other, so that its result can soon be dropped.
         self.groups = [group for _, group in sorted(ranked, key=lambda entry: entry[0])]
@@ -58,12 +71,13 @@ class Preparations:
     def read_inputs(self) -> None:
         """Run every `Read` step, so that bad input shows before any trial starts."""
         for node in self._nodes.values():
-            if isinstance(node.step, Read):
+            if isinstance(node.step, Read) and node.held is None:
                 node.held = [Held(pack(self._read(node)))]
         for node in self._nodes.values():
             if isinstance(node.step, Split):
                 node.arguments |= {name: self._read(source) for name, source in node.inputs.items()}
-        self._reads.forget()
+        if not self._lasting:
+            self._reads.forget()
 
     def take(self, node: Node, submit: Submit) -> Held:
         """The result of a node that is not sharded. `submit` starts a `run_step` task."""
@@ -157,8 +171,11 @@ class Preparations:
         )
         if key not in self._nodes:
             self._nodes[key] = Node(step, own | dict.fromkeys(ignored), inputs, len(self._nodes))
+            self._nodes[key].users += _FOREVER * self._lasting
             for source in inputs.values():
                 source.users += 1
+        elif self._lasting:
+            self._nodes[key] = self._nodes.pop(key)  # the last to be dropped
         return self._nodes[key]
 
 

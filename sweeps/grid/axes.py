@@ -18,6 +18,7 @@ from sweeps.grid import spans
 from sweeps.grid.presets import inner_field
 
 MAX_BLOCKS = 100_000
+_LONG, _MOST_LISTED = 100_000, 10_000_000
 
 
 class Axes:
@@ -30,14 +31,15 @@ class Axes:
         self.outer = [names for names in together if any(map(self._is_outer, names))]
         self.inner = [names for names in together if names not in self.outer]
         self.outer_shape = tuple(self.length(names) for names in self.outer)
-        if math.prod(self.outer_shape) > MAX_BLOCKS and not recipe.sample:
+        if math.prod(self.outer_shape) > MAX_BLOCKS and not (recipe.sample or recipe.search):
             names = listing(name for group in self.outer for name in group)
             raise InputError(f"{names} make over {MAX_BLOCKS:,} combinations of configs and files. Use --sample.")
 
     @property
     def size(self) -> float:
         """The trials before `where`, with a study's own options counted as one. With an interval there is no end."""
-        if any(spans.is_interval(item) for items in self.items.values() for item in items) and self._recipe.sample:
+        drawn = self._recipe.sample or self._recipe.search
+        if drawn and any(spans.is_interval(item) for items in self.items.values() for item in items):
             return math.inf
         return math.prod(self.length(names) for names in (*self.outer, *self.inner))
 
@@ -52,15 +54,24 @@ class Axes:
         if len(set(lengths.values())) > 1:
             counts = ", ".join(f"{name} has {count}" for name, count in lengths.items())
             raise InputError(f"zip: zipped axes need equally many values, but {counts}.")
-        self.limit(lengths[names[0]])
+        if not self._recipe.search:
+            self.limit(lengths[names[0]])
+        elif lengths[names[0]] > _MOST_LISTED and not all(map(self.is_long, names)):
+            raise InputError(f"{names[0]} has {lengths[names[0]]:,} values. Give it one range(), or an interval().")
         return lengths[names[0]]
+
+    def is_long(self, name: str) -> bool:
+        """Whether a search works out the values of this axis as it needs them."""
+        (first, *more), searched = self.items[name], bool(self._recipe.search)
+        lone = searched and not more and isinstance(first, Span) and first.kind == "range"
+        return lone and not self._is_outer(name) and self._count(name, [first]) > _LONG
 
     def limit(self, trials: float) -> None:
         most = self._recipe.settings.max_trials
         if trials > most:
             raise InputError(
                 f"the grid has {trials:,} trials, over the limit of {most:,}. "
-                "Narrow it, use --sample N, or raise run.max_trials."
+                "Narrow it, use --sample N or --search N, or raise run.max_trials."
             )
 
     def moves(self, names: Sequence[str]) -> bool:

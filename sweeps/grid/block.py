@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from core.arrays import Array, Ints
+from core.arrays import Array, Flags, Ints
 from sweeps.grid.values import Values
 from sweeps.ids import Hashes
 
@@ -32,6 +32,10 @@ class Block:
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    @property
+    def schema(self) -> pa.Schema:
+        return pa.schema([column.values.column for column in self.columns.values()])
 
     def places(self, name: str, points: Ints) -> Ints:
         """For each point, where its value stands among the column's values."""
@@ -67,3 +71,18 @@ class Block:
             else:
                 constants[name] = column.values.items.item(0)
         return constants, varied
+
+
+@dataclass(frozen=True)
+class Trials:
+    """Some points of one block."""
+
+    block: Block
+    points: Ints
+    ids: Hashes
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, which: slice | Ints | Flags) -> "Trials":
+        return Trials(self.block, self.points[which], self.ids[which])

@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -40,8 +40,11 @@ class Builder:
         self._checked: dict[tuple[str, str, str | None], Values] = {}
         self._outer_items = {name: self._spelled(name) for names in axes.outer for name in names}
 
-    def block(self, outer_index: Sequence[int], shares: Floats | None = None) -> Block:
-        """The whole block, or a sample of it: `shares` has a row for each point, a column for each inner axis."""
+    def block(self, outer_index: Sequence[int], shares: Floats | None = None, only: Collection[str] = ()) -> Block:
+        """The whole block, or a sample of it: `shares` has a row for each point, a column for each inner axis.
+
+        With `only`, it has just these columns.
+        """
         fixed = {
             name: self._outer_items[name][at]
             for names, at in zip(self._axes.outer, outer_index, strict=True)
@@ -57,11 +60,11 @@ class Builder:
                 if count == 1 and not isinstance(axes[name][0], Span):
                     config[name] = axes[name][0]
                 elif shares is not None:
-                    columns[name] = Column(self._sampled(name, axes[name], shares[:, place]), (0,))
+                    columns[name] = Column(self.sampled(name, axes[name], shares[:, place]), (0,))
                 else:
                     columns[name] = Column(self._axis(name, axes[name]), (len(shape),))
             shape.append(count)
-        return self._complete((len(shares),) if shares is not None else tuple(shape), columns, config, labels)
+        return self._complete((len(shares),) if shares is not None else tuple(shape), columns, config, labels, only)
 
     def default(self, name: str) -> Values:
         """What the study's own YAML file says."""
@@ -143,6 +146,7 @@ class Builder:
         columns: dict[str, Column],
         config: dict[str, Any],
         labels: Mapping[str, str],
+        only: Collection[str],
     ) -> Block:
         """Add the constants, then the values that follow others."""
         extras = [name for name in (*self._axes.items, *labels) if name not in self._parameters]
@@ -158,22 +162,23 @@ class Builder:
             if name not in following:
                 columns[name] = Column(self._constant(name, value, labels.get(name)))
         followers = Followers(following, columns, shape, config, labels, self._axes.field, self._recipe.resolver_cache)
-        for name in following:
+        for name in [name for name in following if name in only or not only]:
             self._note_files(followers.column(name).values)
         derived = frozenset(name for name in following if len(self._axes.items.get(name, ())) < 2)
-        return Block(shape, {name: columns[name] for name in raw}, derived)
+        return Block(shape, {name: columns[name] for name in raw if name in only or not only}, derived)
 
     def _axis(self, name: str, items: list[Any]) -> Values:
         if any(map(spans.is_interval, items)):
-            raise InputError(f"{name}: an interval() has no values until it is sampled. Add --sample N.")
+            raise InputError(f"{name}: an interval() has no values until it is sampled. Add --sample N or --search N.")
         self.shown[name] = values = self._check(name, items)
         return values
 
-    def _sampled(self, name: str, items: list[Any], shares: Floats) -> Values:
-        if len(items) == 1 and spans.is_interval(items[0]):
+    def sampled(self, name: str, items: list[Any], shares: Floats) -> Values:
+        """The values that lie `shares` of the way through an axis."""
+        if (is_long := self._axes.is_long(name)) or (len(items) == 1 and spans.is_interval(items[0])):
             self.shown[name] = items[0]
             try:
-                drawn = spans.draw(items[0], self._axes.field(name), shares)
+                drawn = (spans.pick if is_long else spans.draw)(items[0], self._axes.field(name), shares)
             except InputError as error:
                 raise InputError(f"{name}: {error}") from None
             return check(self._axes.field(name), [drawn])

@@ -105,7 +105,9 @@ class Followers:
             between[0] + "".join(str(cell) + text for cell, text in zip(row, between[1:], strict=True))
             for row in zip(*cells, strict=True)
         ]
-        return Column(check(field, texts, self._labels.get(name)), axes)
+        distinct = {text: place for place, text in enumerate(dict.fromkeys(texts))}
+        values = check(field, list(distinct), self._labels.get(name))
+        return Column(values.take(np.array([distinct[text] for text in texts])), axes)
 
     def _evaluated(self, name: str) -> Column:
         raw, field = self._raw[name], self._field_of(name)

@@ -1,61 +1,47 @@
 """The trials of a sweep: every block's points that pass `where` and `sample`, each with its id, each once."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from core.arrays import Flags, Ints
+from core.arrays import Flags
 from core.errors import InputError
 from sweeps.columns import widen
 from sweeps.config.recipe import Recipe
-from sweeps.grid.axes import Axes
-from sweeps.grid.block import Block
-from sweeps.grid.builder import Builder
-from sweeps.ids import Hashes, hash_text, stir
+from sweeps.grid.block import Trials
+from sweeps.grid.member import Member
+from sweeps.ids import Hashes, locate
 from sweeps.reads import Reads
-from sweeps.where import Where
-
-_CHUNK = 1 << 20
-_MOST_DRAWS_A_TRIAL = 256
 
 
-@dataclass(frozen=True)
-class Trials:
-    """Some points of one block."""
+class Outline:
+    """What is known of a sweep before it runs, from `parts`: all its trials, or for a search a few of each kind."""
 
-    block: Block
-    points: Ints
-    ids: Hashes
+    parts: list[Trials]
 
-    def __len__(self) -> int:
-        return len(self.points)
-
-    def __getitem__(self, which: slice | Ints | Flags) -> "Trials":
-        return Trials(self.block, self.points[which], self.ids[which])
-
-
-class Grid:
     def __init__(self, recipe: Recipe, reads: Reads) -> None:
-        self._recipe, self._axes = recipe, Axes(recipe)
-        self._axes.limit(min(recipe.sample or math.inf, self._axes.size))
-        self._builder = Builder(recipe, self._axes, reads)
-        whole = None if recipe.sample and self._axes.size > 4 * recipe.sample else self._whole()
-        if whole is None or (recipe.sample and sum(map(len, whole)) > recipe.sample):
-            whole = self._sample(recipe.sample or 0)
-        self.parts = [part for part in whole if len(part)]
-        if not self.parts:
-            raise InputError(f"where: no trial of the grid meets {recipe.where!r}.")
-        self.digests, self.axes = self._builder.digests, self._builder.shown
-        self.shipped_presets = self._builder.shipped
-        self.zips = [names for names in (*self._axes.outer, *self._axes.inner) if len(names) > 1]
+        self._recipe = recipe
+        self.members = [Member(member, reads) for member in recipe.members]
+        self.zips = self.members[0].zips if len(self.members) == 1 else []
 
     def __len__(self) -> int:
         return sum(map(len, self.parts))
+
+    @property
+    def size(self) -> float:
+        """The trials before `where`, `sample` and `search`."""
+        return sum(member.axes.size for member in self.members)
+
+    @property
+    def digests(self) -> dict[str, str]:
+        return {name: digest for member in self.members for name, digest in member.builder.digests.items()}
+
+    @property
+    def shipped_presets(self) -> set[str]:
+        return {name for member in self.members for name in member.builder.shipped}
 
     @cached_property
     def ids(self) -> Hashes:
@@ -63,7 +49,7 @@ class Grid:
 
     @cached_property
     def schema(self) -> pa.Schema:
-        return reduce(widen, (_schema(part.block) for part in self.parts))
+        return reduce(widen, (part.block.schema for part in self.parts))
 
     @cached_property
     def fixed(self) -> dict[str, Any]:
@@ -81,78 +67,49 @@ class Grid:
         """The parameters that are swept, in the order of their axes; not those that merely follow them."""
         axes = self._recipe.axes
         moving = {name.removesuffix("_file") for name in axes if name not in self.fixed}
-        derived = self.parts[0].block.derived | ({name.partition(".")[0] for name in axes if "." in name} - moving)
+        derived = {name for name in self.parts[0].block.derived if len(axes.get(name, ())) < 2}
+        derived |= {name.partition(".")[0] for name in axes if "." in name} - moving
         names = dict.fromkeys([*self._recipe.axes, *self.schema.names])
         return [name for name in names if name not in self.fixed and name not in derived]
 
     def newer_defaults(self) -> dict[str, Any]:
         """For rows that are older than a parameter: the value that they were in effect run with."""
-        fields = self._recipe.study.parameter_fields
-        return {name: self._builder.default(name).stored[0].as_py() for name in fields if fields[name].about.added}
+        fields, builder = self._recipe.study.parameter_fields, self.members[0].builder
+        return {name: builder.default(name).stored[0].as_py() for name in fields if fields[name].about.added}
+
+    def nothing_meets_where(self) -> InputError:
+        where = next(member.where for member in self._recipe.members if member.where)
+        return InputError(f"where: no trial of the grid meets {where!r}.")
+
+
+class Grid(Outline):
+    def __init__(self, recipe: Recipe, reads: Reads) -> None:
+        super().__init__(recipe, reads)
+        self.members[0].axes.limit(min(recipe.sample or math.inf, self.size))
+        whole = None if recipe.sample and self.size > 4 * recipe.sample else self._whole()
+        if whole is None or (recipe.sample and sum(map(len, whole)) > recipe.sample):
+            whole = self._sample(recipe.sample or 0)
+        self.parts = [part for part in whole if len(part)]
+        if not self.parts:
+            raise self.nothing_meets_where()
 
     def _whole(self) -> list[Trials]:
-        parts, total = [], 0
-        for index in np.ndindex(*self._axes.outer_shape):
-            block = self._builder.block(index)
-            total += block.size
-            self._axes.limit(total)
-            parts.append(self._select(block))
-        return _first_of_each(parts)
+        """A trial that several grids of a union have belongs to the first."""
+        parts = self.members[0].whole()
+        for member in self.members[1:]:
+            earlier = np.concatenate([member.arguments_of(part) for part in parts])
+            parts += [part[locate(member.arguments_of(part), earlier) < 0] for part in member.whole()]
+        return parts
 
     def _sample(self, count: int) -> list[Trials]:
-        """The first `count` distinct points of a Sobol sequence that pass `where`."""
-        from scipy.stats import qmc
-
-        builder, axes = self._builder, self._axes
-        groups = [*axes.outer, *axes.inner]
-        # Only axes that move take a dimension, in the order of their names: one grid gives one sample.
-        moving = sorted((names for names in groups if axes.moves(names)), key=min)
-        draws = 1 << (count - 1).bit_length()
-        while True:
-            sobol = qmc.Sobol(max(len(moving), 1), rng=self._recipe.settings.sample_seed).random(draws)
-            shares = np.zeros((draws, len(groups)))
-            shares[:, [groups.index(names) for names in moving]] = sobol[:, : len(moving)]
-            outer = (shares[:, : len(axes.outer)] * axes.outer_shape).astype(np.int64)
-            indices, block_of = np.unique(outer, axis=0, return_inverse=True)
-            parts, ranks = [], []
-            for number, index in enumerate(indices):
-                rows = np.flatnonzero(block_of.ravel() == number)
-                parts.append(self._select(builder.block(index.tolist(), shares[rows, len(axes.outer) :])))
-                ranks.append(rows)
-            parts = _first_of_each(parts)
-            kept = [rank[part.points] for part, rank in zip(parts, ranks, strict=True)]
-            ordered = np.sort(np.concatenate(kept))[:count]
-            if len(ordered) == count or draws >= min(_MOST_DRAWS_A_TRIAL * count, max(4 * count, 1 << 22)):
-                return [part[rank <= ordered.max(initial=-1)] for part, rank in zip(parts, kept, strict=True)]
-            draws *= 4
-
-    def _select(self, block: Block) -> Trials:
-        recipe = self._recipe
-        where = Where(recipe.where, _schema(block)) if recipe.where else None
-        salt = np.uint64(hash_text(recipe.model.name, str(recipe.study.version)))
-        points, ids = [], []
-        for chunk in _chunks(block.size):
-            chosen = chunk[where.holds(block.table(where.columns, chunk), len(chunk))] if where else chunk
-            points.append(chosen)
-            ids.append(stir(block.hashes(block.columns, chosen) + salt))
-        return Trials(block, np.concatenate(points), np.concatenate(ids))
-
-
-def _schema(block: Block) -> pa.Schema:
-    return pa.schema([column.values.column for column in block.columns.values()])
-
-
-def _chunks(size: int) -> Iterator[Ints]:
-    return (np.arange(start, min(start + _CHUNK, size)) for start in range(0, size, _CHUNK))
-
-
-def _first_of_each(parts: list[Trials]) -> list[Trials]:
-    """Two spellings of one value, such as `8+3` and `k8m3`, are one trial."""
-    ids = np.concatenate([part.ids for part in parts])
-    ordered = np.sort(ids)
-    if (ordered[1:] != ordered[:-1]).all():
-        return parts
-    first = np.zeros(len(ids), dtype=bool)
-    first[np.unique(ids, return_index=True)[1]] = True
-    masks = np.split(first, np.cumsum([len(part) for part in parts])[:-1])
-    return [part[mask] for part, mask in zip(parts, masks, strict=True)]
+        """The grids of a union take turns, as often as their sizes say; equally often if one has an interval."""
+        drawn = [(member, part, ranks) for member in self.members for part, ranks in member.sample(count)]
+        if len(self.members) == 1:
+            return [part for _, part, _ in drawn]
+        turns = [(ranks + 0.5) / (1 if math.isinf(self.size) else member.axes.size) for member, _, ranks in drawn]
+        order = np.argsort(np.concatenate(turns), kind="stable")
+        keys = np.concatenate([member.arguments_of(part) for member, part, _ in drawn])[order]
+        taken: Flags = np.zeros(len(order), dtype=bool)
+        taken[order[np.sort(np.unique(keys, return_index=True)[1])[:count]]] = True
+        masks = np.split(taken, np.cumsum([len(part) for _, part, _ in drawn])[:-1])
+        return [part[mask] for (_, part, _), mask in zip(drawn, masks, strict=True)]

@@ -39,6 +39,14 @@ def expand(span: Span, field: Field) -> Array:
     return np.rint(values).astype(np.int64) if field.kind is int else values
 
 
+def pick(span: Span, field: Field, shares: Floats) -> Array:
+    """The values that lie `shares` of the way through a range, without making the others."""
+    (start, _, step), count = _range(span, field), length(span, field)
+    values = [start + min(int(share * count), count - 1) * step for share in shares.tolist()]
+    whole = start.denominator == step.denominator == 1 and abs(start) + count * abs(step) < 2**62
+    return np.array([int(value) if whole else float(value) for value in values])
+
+
 def draw(span: Span, field: Field, shares: Floats) -> Array:
     """The points that lie `shares` of the way through an interval, to six digits. Whole numbers include both ends."""
     if len(span.arguments) != 2:

@@ -18,6 +18,7 @@ from sweeps.columns import note as column_note
 from sweeps.report.charts import front_chart, plain_charts, telling_metrics
 from sweeps.report.drawing import draw
 from sweeps.report.importance import importance
+from sweeps.report.search_chart import search_chart
 from sweeps.store.manifest import REPORT
 from sweeps.terminal import printable
 
@@ -52,7 +53,8 @@ def _page(results: StoredResults, study: Study | None) -> str:
     shown = results if results.count else whole
     metrics = telling_metrics(whole, goal)
     own = [plot for plot in (shown.told(study.plots, study) if study else ()) if plot]
-    plots = [front_chart(results, goal) if results.count else None, *(own or plain_charts(shown, metrics))]
+    front = front_chart(results, goal) if results.count else None
+    plots = [front, search_chart(results, goal), *(own or plain_charts(shown, metrics))]
     if study and study.version != results.manifest.model_version:
         age = f"These results are of version {results.manifest.model_version}; the study is now at {study.version}."
         findings.insert(0, Finding(age, note="Run the sweep again for today's numbers."))

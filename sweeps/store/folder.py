@@ -6,6 +6,7 @@ import shutil
 import time
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -87,16 +88,19 @@ class Writer:
             manifest.inputs, manifest.launches = old.inputs | manifest.inputs, old.launches
         self._pending: dict[str, list[pa.Table]] = {name: [] for name in self._tables}
         self._pending_bytes, self._flushed = 0, time.monotonic()
+        self._latest: Hashes | None = None
 
-    def begin(self, launch: dict[str, Any], ids: Hashes, schema: pa.Schema, fills: dict[str, Any]) -> None:
-        """Record a launch, and drop the rows that it will make again."""
+    def begin(
+        self, launch: dict[str, Any], ids: Hashes, schema: pa.Schema, fills: dict[str, Any], retry: bool = True
+    ) -> None:
+        """Record a launch, and drop the rows in error that it will `retry`."""
         with _disk_errors(self._named), uninterrupted():
             self.manifest.launches.append(launch)
             self.manifest.write(self.root)
-            publish(self.root / LATEST, self.root / WORK, lambda draft: np.save(draft, ids))
+            self._write_latest(ids)
             trials = self._tables["trials"]
             trials.admit(schema, fills)
-            if self._errors:
+            if self._errors and retry:
 
                 def stays(piece: pa.Table) -> Any:
                     keep = pc.not_equal(piece["status"], "error").to_numpy(zero_copy_only=False).copy()
@@ -106,6 +110,16 @@ class Writer:
                 trials.drop_unless(stays)
             for name in self.manifest.tables:
                 self._drop_orphans(self._tables[name])
+
+    def extend(self, ids: Hashes, inputs: Mapping[str, str]) -> None:
+        """The launch has come to have these trials, and these input files."""
+        self._latest = ids
+        if conflict := self.manifest.conflict(replace(self.manifest, inputs=dict(inputs))):
+            raise refusal(self._named, conflict)
+        if inputs.keys() - self.manifest.inputs.keys():
+            self.manifest.inputs |= inputs
+            with _disk_errors(self._named), uninterrupted():
+                self.manifest.write(self.root)
 
     def add(self, trials: pa.Table, details: Mapping[str, pa.Table]) -> None:
         for name, table in {**details, "trials": trials}.items():
@@ -122,6 +136,8 @@ class Writer:
         with _disk_errors(self._named), uninterrupted():
             pending, self._pending = self._pending, {name: [] for name in self._tables}
             self._pending_bytes, self._flushed = 0, time.monotonic()
+            if self._latest is not None:
+                self._write_latest(self._latest)
             for name in reversed(self._tables):
                 if pending[name]:
                     self._tables[name].append(pending[name])
@@ -134,6 +150,10 @@ class Writer:
             for table in self._tables.values() if merge else ():
                 table.merge()
             (self.root / WORK).rmdir()
+
+    def _write_latest(self, ids: Hashes) -> None:
+        publish(self.root / LATEST, self.root / WORK, lambda draft: np.save(draft, ids))
+        self._latest = None
 
     def _drop_orphans(self, table: StoredTable) -> None:
         """Detail rows whose trial's row was never written."""
