@@ -1,9 +1,17 @@
 """How long a fail-slow detector takes to flag a drive. Studies share this, so it imports nothing heavy."""
 
+import bisect
 import math
 from typing import overload
 
-DETECTORS = ("combined", "perseus")
+# The days within which nine in ten drives were flagged, on 18 real hosts with three hours of samples a day, for each
+# factor by which they were slowed. `benchmarks.failslow_accuracy` measures them.
+FACTORS = (1.1, 1.15, 1.2, 1.3, 1.5, 2, 3, 4, 10)
+_DAYS = {
+    "combined": (math.inf, 5, 4, 3, 3, 3, 3, 1, 1),
+    "perseus": (math.inf, math.inf, math.inf, 12, 9, 4, 4, 2, 1),
+}
+DETECTORS = tuple(_DAYS)
 
 
 @overload
@@ -13,6 +21,8 @@ def days_to_flag(slowdown: float, detector: str) -> float: ...
 def days_to_flag(slowdown: float, detector: str | None = None) -> float | None:
     """Days until `detector` flags a drive that takes `slowdown` times as long as its peers; infinity if never.
 
+    Between two measured factors it is the delay of the lower.
+
     Without a `detector`, `slowdown` is the latency over PERSEUS's bounds, the days are those of its eq. 1 at three
     hours a day, and never is None.
     """
@@ -20,7 +30,8 @@ def days_to_flag(slowdown: float, detector: str | None = None) -> float | None:
         return _by_equation_1(slowdown)
     if detector not in DETECTORS:
         raise ValueError(f"there is no delay for the detector {detector!r}. Choose from: {', '.join(DETECTORS)}.")
-    return _by_equation_1(slowdown) or math.inf
+    place = bisect.bisect(FACTORS, slowdown)
+    return float(_DAYS[detector][place - 1]) if place else math.inf
 
 
 def _by_equation_1(slowdown: float) -> float | None:
