@@ -7,13 +7,14 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv as pacsv
+import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
+from benchmarks.failslow_accuracy import DEFAULT
 from benchmarks.measure import Figure, best_seconds, run_sweeps, scratch
 from core.failslow.days import date_of, day_numbers, days_of
-from core.failslow.events import Window
 from core.failslow.outliers import Clustering, cluster_cells
-from core.failslow.screening import Detector, screen
+from core.failslow.screening import screen
 from core.failslow.slowdown import fit_day
 from core.failslow.synthetic import synthetic_fleet, synthetic_host
 from core.inputs.files import InputFile
@@ -23,7 +24,6 @@ twin = importlib.import_module("tests.core.failslow.twin")  # by name, since the
 
 DAYS = 15
 PAPER_MS = 210
-_DEPLOYED = Detector("perseus", "deployed", True, 300, "iqr", 2, Window(300, 0.5, 1))
 
 
 def figures() -> Iterator[Figure]:
@@ -31,6 +31,7 @@ def figures() -> Iterator[Figure]:
         write_tree(folder / "three", hosts=3)
         with threadpool_limits(1):
             yield from _pipeline(folder / "three")
+            yield _both_directions(folder)
         yield _grid(folder)
         yield _memory(folder)
 
@@ -49,19 +50,22 @@ def write_tree(root: Path, hosts: int) -> None:
     (root / "slow.csv").write_text("\n".join(labels))
 
 
-def _day_ms(host: Host, cluster: Clustering = cluster_cells, repeats: int = 3) -> float:
+def _day_ms(host: Host, cluster: Clustering = cluster_cells, repeats: int = 3, detector: str = "combined") -> float:
     """From samples in memory to events and evidence."""
 
     def work() -> None:
-        screen(host, [fit_day(day, True, True, cluster) for day in days_of(host)], _DEPLOYED)
+        for side in host.sides:
+            screen(side, [fit_day(day, True, True, cluster) for day in days_of(side)], DEFAULT._replace(name=detector))
 
     return 1000 * best_seconds(work, repeats) / len(set(day_numbers(host.seconds).tolist()))
 
 
 def _pipeline(tree: Path) -> Iterator[Figure]:
     host = synthetic_host(0, 12, DAYS, "mild", seed=0)
-    turns = [(_day_ms(host), _day_ms(host, twin.dbscan, 1)) for _ in range(3)]
-    ours, plain = np.min(turns, axis=0).tolist()
+    turns = [
+        (_day_ms(host), _day_ms(host, detector="perseus"), _day_ms(host, twin.dbscan, 1, "perseus")) for _ in range(3)
+    ]
+    ours, papers, plain = np.min(turns, axis=0).tolist()
     reading = 1000 * best_seconds(lambda: list(read_hosts(InputFile.parse(str(tree))))) / (3 * DAYS)
     yield Figure(
         "A host-day of 12 drives, from its CSV file to events",
@@ -71,11 +75,11 @@ def _pipeline(tree: Path) -> Iterator[Figure]:
         ours + reading <= 25,
     )
     yield Figure(
-        "The same without reading",
-        f"{ours:.1f} ms",
-        f"with plain DBSCAN: {plain:.0f} ms, {plain / ours:.0f}x",
+        "The same without reading, by PERSEUS alone",
+        f"{papers:.1f} ms",
+        f"with plain DBSCAN: {plain:.0f} ms, {plain / papers:.0f}x",
         "at least 10x",
-        plain >= 10 * ours,
+        plain >= 10 * papers,
     )
     wide = _day_ms(synthetic_host(0, 120, DAYS, "mild", seed=0))
     yield Figure(
@@ -84,6 +88,29 @@ def _pipeline(tree: Path) -> Iterator[Figure]:
         f"12 drives: {ours:.1f} ms, {wide / ours:.1f}x",
         "about 10x (under 15x)",
         wide < 15 * ours,
+    )
+
+
+def _both_directions(folder: Path) -> Figure:
+    """From a table such as `sweeps collect` saves."""
+    writes, reads = (synthetic_host(0, 12, DAYS, "mild", seed) for seed in (0, 1))
+    columns = {"time": writes.seconds, "disk": np.array(writes.disks)[writes.disk]}
+    for way, side in (("write", writes), ("read", reads)):
+        columns |= {f"{way}_throughput": side.throughput, f"{way}_latency": side.latency}
+    pq.write_table(pa.table(columns), folder / "both.parquet")
+    source = InputFile.parse(str(folder / "both.parquet"))
+
+    def day_ms(direction: str) -> float:
+        reading = 1000 * best_seconds(lambda: list(read_hosts(source, direction))) / DAYS
+        return reading + _day_ms(next(read_hosts(source, direction)))
+
+    both, one = day_ms("both"), day_ms("write")
+    return Figure(
+        "A host-day of 12 drives with reads and writes, from Parquet",
+        f"{both:.1f} ms",
+        f"writes alone: {one:.1f} ms, {both / one:.1f}x",
+        "at most 25 ms a direction",
+        both <= 50,
     )
 
 

@@ -16,7 +16,23 @@ _POINTS = 240
 _CURVE_POINTS = 32
 
 
-def evidence(host: Host, disk: int, day: Day, curve: Curve | None, percents: Sequence[float]) -> str:
+class Tails:
+    """Percentiles of a host's latency by nearest rank, from one sort for all its suspects."""
+
+    def __init__(self, host: Host) -> None:
+        busy = (host.throughput > 0) & (host.latency > 0)
+        self._latency, self._disk = host.latency[busy], host.disk[busy]
+        self._ordered = np.sort(self._latency)
+
+    def without(self, disk: int | None) -> list[float]:
+        left_out = np.sort(self._latency[self._disk == disk]) if disk is not None else self._latency[:0]
+        places = np.searchsorted(self._ordered, left_out)
+        places += np.arange(len(left_out)) - np.searchsorted(left_out, left_out)  # equal values take one place each
+        kept = np.delete(self._ordered, places)
+        return _short(kept[[-1 - int(len(kept) * (100 - percent) / 100) for percent in _PERCENTILES]])
+
+
+def evidence(host: Host, tails: Tails, disk: int, day: Day, curve: Curve | None, percents: Sequence[float]) -> str:
     """Some samples of the suspect and its peers on one day, and the host's tail on all days (section 5.6).
 
     Each of `suspect`, `peers` and `bounds` holds throughputs in MB/s and then latencies in µs.
@@ -27,7 +43,6 @@ def evidence(host: Host, disk: int, day: Day, curve: Curve | None, percents: Seq
         return _pairs(day.load[some], np.exp(day.log_latency[some]))
 
     load = np.linspace(day.load.min(), day.load.max(), _CURVE_POINTS)
-    busy = (host.throughput > 0) & (host.latency > 0)
     return json.dumps(
         {
             "date": date_of(day.number),
@@ -36,20 +51,11 @@ def evidence(host: Host, disk: int, day: Day, curve: Curve | None, percents: Seq
             "peers": points(np.flatnonzero(day.disk != disk)),
             "bounds": {f"{p:g}": _pairs(load, bound_at(curve, load, p)) for p in percents} if curve else {},
             "percentiles": _PERCENTILES,
-            "tail_with": _tail(host.latency[busy]),
-            "tail_without": _tail(host.latency[busy & (host.disk != disk)]),
+            "tail_with": tails.without(None),
+            "tail_without": tails.without(disk),
         },
         separators=(",", ":"),
     )
-
-
-def _tail(latency: Floats) -> list[float]:
-    """By nearest rank. Each is sought only above the one before, for speed."""
-    found = []
-    for above in [int(len(latency) * (100 - percent) / 100) for percent in _PERCENTILES]:
-        latency = np.partition(latency, -above - 1)[-above - 1 :]
-        found.append(latency[0])
-    return _short(np.array(found))
 
 
 def _pairs(load: Floats, latency: Floats) -> list[list[float]]:

@@ -68,13 +68,13 @@ def over_peers(moment: Array, values: Floats, least_peers: int) -> Floats:
 
 def gross_of(day: Day) -> Gross:
     """It fits nothing, so that a few samples and a single peer will do."""
-    slower, busier = (over_peers(day.moment, values, 1) for values in (day.log_latency, day.load))
+    slower = over_peers(day.moment, day.log_latency, 1)
     rows = np.flatnonzero(~np.isnan(slower))
     if not len(rows):
         return Gross(np.full(day.drives, np.nan), np.zeros(day.drives, bool), np.full(day.drives, np.nan))
     disk = day.disk[rows]
     latency, counts = medians_by(disk, slower[rows], day.drives)
-    load = medians_by(disk, busier[rows], day.drives)[0]
+    load = _load_over_peers(day, rows, counts)
     allowed = np.maximum(load, 0)
     # A boot drive does other work. A slow drive may get little too, but no less than its slowness explains.
     unlike = (load < -_FAR_LESS_LOAD) & (load + latency < -np.log(2))
@@ -83,6 +83,7 @@ def gross_of(day: Day) -> Gross:
     ends = np.cumsum(counts)
     first, last = (day.seconds[rows[places.clip(0, len(rows) - 1)]] for places in (ends - counts, ends - 1))
     minutes = (last - first + day.interval) / 60
+    # A drive that is busy in few of the samples needs many of them, as each may be one stray request.
     possible = np.ptp(day.seconds) / day.interval + 1
     wanted = np.clip(possible / 2, _FEWEST_SAMPLES, _AMPLE_SAMPLES)
     seldom_busy = 2 * counts < possible
@@ -92,7 +93,16 @@ def gross_of(day: Day) -> Gross:
         np.where(counts < wanted, short_of * possible * day.interval / 60 / np.maximum(counts, 1), 0),
     )
     ratio = np.where(unlike, np.nan, np.exp(latency - allowed))
-    return Gross(ratio, clearly >= counts / 2 + 1.1 * np.sqrt(counts), np.where(np.isnan(ratio), np.nan, lacking))
+    clear = (clearly >= counts / 2 + 1.1 * np.sqrt(counts)) & ~np.isnan(ratio)
+    return Gross(ratio, clear, np.where(np.isnan(ratio), np.nan, lacking))
+
+
+def _load_over_peers(day: Day, rows: Array, counts: Array) -> Floats:
+    """Each drive's mean log load in these rows, less the median of its peers' means."""
+    busy, load = counts > 0, np.full(day.drives, np.nan)
+    means = np.bincount(day.disk[rows], day.load[rows], day.drives)[busy] / counts[busy]
+    load[busy] = over_peers(np.zeros(len(means), np.int64), means, 1)
+    return load
 
 
 def slowness_of(day: Day, curve: Curve) -> tuple[Floats, Floats]:

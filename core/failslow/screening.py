@@ -9,7 +9,7 @@ from core.arrays import Array
 from core.failslow import baselines, peers
 from core.failslow.days import LEAST_DRIVES, LEAST_SAMPLES, Day, days_of
 from core.failslow.events import Window, find_events
-from core.failslow.evidence import evidence
+from core.failslow.evidence import Tails, evidence
 from core.failslow.hosts import Profile, no_profile, profile_of
 from core.failslow.regression import Curve
 from core.failslow.risk import DEPLOYED
@@ -102,8 +102,10 @@ def screen(host: Host, curves: Sequence[Curve | None], detector: Detector) -> Sc
     rows["gross"] = rows["lacking"] = np.nan
     if detector.name == "combined":
         _compare_with_peers(days, curves, rows)
+    tails = Tails(host)
     drawn = {
-        disk: evidence(host, disk, days[worst], curves[worst], detector.percents) for disk, worst in _suspects(rows)
+        disk: evidence(host, tails, disk, days[worst], curves[worst], detector.percents)
+        for disk, worst in _suspects(rows)
     }
     profiles = [profile_of(day) for day in days]
     return Screened(
