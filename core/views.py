@@ -119,7 +119,35 @@ class Heatmap:
     caption: str = ""
 
 
-Plot = Chart | Heatmap
+@dataclass(frozen=True)
+class Slot:
+    """A drive, drawn as wide as its `size`. A `mark` names a weak spot in a few words, such as "down"."""
+
+    name: str
+    size: float = 1.0
+    mark: str = ""
+
+
+@dataclass(frozen=True)
+class Box:
+    """A host or a vdev. `within` is its rack or pool."""
+
+    name: str
+    slots: Sequence[Slot]
+    within: str = ""
+    mark: str = ""
+
+
+@dataclass(frozen=True)
+class Floor:
+    """A system's drives in their boxes. Each different mark gets a colour and a pattern."""
+
+    title: str
+    boxes: Sequence[Box]
+    caption: str = ""
+
+
+Plot = Chart | Heatmap | Floor
 
 
 def curves(results: Results, title: str, x: str, y: str, by: Sequence[str] = ()) -> Chart | None:

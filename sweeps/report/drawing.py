@@ -17,7 +17,7 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from core.arrays import Floats
-from core.views import Chart, Heatmap, Plot, Series
+from core.views import Chart, Heatmap, Series
 from sweeps.analysis.sheets import shown_unit, unit_of
 from sweeps.terminal import number, printable
 
@@ -69,7 +69,7 @@ class Drawing:
     legend: Sequence[tuple[str, str, str]]
 
 
-def draw(plot: Plot, units: Mapping[str, str]) -> Drawing:
+def draw(plot: Chart | Heatmap, units: Mapping[str, str]) -> Drawing:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):  # such as of missing glyphs
         figure = Figure(figsize=(4.6, 3.3), layout="constrained")
         axes = figure.subplots()

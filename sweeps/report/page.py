@@ -1,7 +1,6 @@
 """The report's HTML. Every text that goes in is escaped, and the page may load nothing and run nothing."""
 
 import base64
-import html
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -9,7 +8,7 @@ import pandas as pd
 
 from core.errors import InputError
 from core.study import Study
-from core.views import Finding, Plot
+from core.views import Finding, Floor, Plot
 from sweeps.analysis.answers import answers, tally_line
 from sweeps.analysis.queries import Goal, averaged
 from sweeps.analysis.results import StoredResults
@@ -17,10 +16,11 @@ from sweeps.analysis.sheets import thinned, to_sheet, with_unit
 from sweeps.columns import note as column_note
 from sweeps.report.charts import front_chart, plain_charts, telling_metrics
 from sweeps.report.drawing import draw
+from sweeps.report.floor import floor_figure
 from sweeps.report.importance import importance
+from sweeps.report.markup import escaped, note
 from sweeps.report.search_chart import search_chart
 from sweeps.store.manifest import REPORT
-from sweeps.terminal import printable
 
 TABLE_ROWS = 200
 _FINDING_ROWS = 40
@@ -71,9 +71,9 @@ def _page(results: StoredResults, study: Study | None) -> str:
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-        f"<title>{_text(launch['name'])} · Storage Sweeps</title><style>{style}</style></head><body><main>\n"
-        f"<header><h1>{_text(launch['name'])}</h1>"
-        f"{_note(f'Study {results.manifest.study}. {tally_line(results)}.')}</header>\n"
+        f"<title>{escaped(launch['name'])} · Storage Sweeps</title><style>{style}</style></head><body><main>\n"
+        f"<header><h1>{escaped(launch['name'])}</h1>"
+        f"{note(f'Study {results.manifest.study}. {tally_line(results)}.')}</header>\n"
         + "\n".join(section for section in sections if section)
         + "\n</main></body></html>\n"
     )
@@ -98,8 +98,8 @@ def _all_designs(results: StoredResults) -> Finding:
 
 def _failures(results: StoredResults) -> str:
     failures = results.failures().rename(columns={"trial_id": "example"})
-    note = "An invalid trial is a combination that cannot exist. Running the sweep again retries errors."
-    return _finding(Finding("Invalid and failed trials", failures, note), {}, _FAILURE_ROWS) if len(failures) else ""
+    hint = "An invalid trial is a combination that cannot exist. Running the sweep again retries errors."
+    return _finding(Finding("Invalid and failed trials", failures, hint), {}, _FAILURE_ROWS) if len(failures) else ""
 
 
 def _origin(results: StoredResults) -> str:
@@ -129,28 +129,28 @@ def _origin(results: StoredResults) -> str:
         ("Model", f"{results.manifest.model}, version {results.manifest.model_version}"),
         ("Versions", ", ".join(f"{name} {version}" for name, version in launch["versions"].items())),
     ]
-    entries = "".join(f"<dt>{term}</dt><dd>{_text(text)}</dd>" for term, text in facts if text)
-    command = _text(launch["command"][:5000])
+    entries = "".join(f"<dt>{term}</dt><dd>{escaped(text)}</dd>" for term, text in facts if text)
+    command = escaped(launch["command"][:5000])
     return f"<section><h2>How this was made</h2><pre>{command}</pre><dl>{entries}</dl></section>"
 
 
 def _finding(finding: Finding, units: Mapping[str, str], most: int = _FINDING_ROWS) -> str:
     rows = finding.rows if finding.rows is not None else pd.DataFrame()
-    rest = _note(f"... and {len(rows) - most:,} more rows.") if len(rows) > most else ""
+    rest = note(f"... and {len(rows) - most:,} more rows.") if len(rows) > most else ""
     table = _table(rows.head(most), units) if len(rows) else ""
-    return f"<section><h2>{_text(finding.title)}</h2>{table}{rest}{_note(finding.note)}</section>"
+    return f"<section><h2>{escaped(finding.title)}</h2>{table}{rest}{note(finding.note)}</section>"
 
 
 def _table(rows: pd.DataFrame, units: Mapping[str, str]) -> str:
     sheet = to_sheet(rows, units)
     kinds = [' class="number"' if numeric else "" for numeric in sheet.numeric]
     head = "".join(
-        f"<th{kind}>{_text(name).replace('_', '_<wbr>')}<small>{_text(unit)}</small></th>"
+        f"<th{kind}>{escaped(name).replace('_', '_<wbr>')}<small>{escaped(unit)}</small></th>"
         for name, unit, kind in zip(sheet.names, sheet.units, kinds, strict=True)
     )
 
     def cell(text: str, kind: str) -> str:
-        return f"<td{' class=long' if len(text) > 40 else kind}>{_text(text[:600])}</td>"
+        return f"<td{' class=long' if len(text) > 40 else kind}>{escaped(text[:600])}</td>"
 
     body = "\n".join(f"<tr>{''.join(map(cell, row, kinds))}</tr>" for row in sheet.rows)
     tall = " tall" * (len(rows) > _FINDING_ROWS)
@@ -163,20 +163,16 @@ def _figures(title: str, plots: Iterable[Plot | None], units: Mapping[str, str])
 
 
 def _figure(plot: Plot, units: Mapping[str, str]) -> str:
+    if isinstance(plot, Floor):
+        return floor_figure(plot)
     drawing = draw(plot, units)
     legend = "".join(
-        f'<li><span style="color:{colour}">{symbol}</span> {_text(label)}</li>'
+        f'<li><span style="color:{colour}">{symbol}</span> {escaped(label)}</li>'
         for colour, symbol, label in drawing.legend
         if label
     )
-    image = f'<img alt="{_text(plot.title)}" src="data:image/svg+xml;base64,{base64.b64encode(drawing.svg).decode()}">'
-    caption = f"<figcaption>{_text(plot.caption)}</figcaption>"
-    return f"<figure><h3>{_text(plot.title)}</h3>{image}<ul>{legend}</ul>{caption}</figure>"
-
-
-def _note(text: str) -> str:
-    return f'<p class="note">{_text(text)}</p>' if text else ""
-
-
-def _text(text: object) -> str:
-    return html.escape(printable(str(text)))
+    image = (
+        f'<img alt="{escaped(plot.title)}" src="data:image/svg+xml;base64,{base64.b64encode(drawing.svg).decode()}">'
+    )
+    caption = f"<figcaption>{escaped(plot.caption)}</figcaption>"
+    return f"<figure><h3>{escaped(plot.title)}</h3>{image}<ul>{legend}</ul>{caption}</figure>"
