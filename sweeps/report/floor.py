@@ -22,7 +22,7 @@ _MOST_NAMED = 20_000
 
 def floor_figure(floor: Floor) -> str:
     slots = [slot for box in floor.boxes for slot in box.slots]
-    marks = Counter(part.mark for box in floor.boxes for part in (box, *box.slots) if part.mark)
+    marks = Counter(mark for box in floor.boxes for mark in (box.mark, *(slot.mark for slot in box.slots)) if mark)
     looks = {mark: _look(index) for index, mark in enumerate(marks)}
     largest = max(map(_size, slots), default=0) or 1
     widest = next(pixels for most, pixels in _WIDEST if len(slots) <= most)
