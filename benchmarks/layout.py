@@ -4,6 +4,7 @@ import importlib
 import json
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -36,12 +37,19 @@ def figures() -> Iterator[Figure]:
         )
         for method in ("expected", "simulate"):
             yield Figure(
-                f"One trial on all of them, with its random baseline, method={method}",
+                f"One trial on all of them, with its random baseline, layout=grouped, method={method}",
                 f"{full[method]:.2f} s",
                 f"{full[method] / yardstick_seconds():.2f}x the yardstick",
                 "under 1 s",
                 full[method] < 1,
             )
+        yield Figure(
+            "The same with layout=fitted",
+            f"{full['fitted']:.1f} s",
+            f"{full['fitted'] / full['expected']:.0f}x layout=grouped",
+            "under 5 s",
+            full["fitted"] < 5,
+        )
         peak = usage.peak_mb
         yield Figure(
             "Peak memory of both",
@@ -68,15 +76,16 @@ def _archive(accesses: int, objects: int) -> AccessLog:
 
 def _stages(accesses: int) -> dict[str, float]:
     """The whole log is grouped, and the whole log is scored: twice the work of a real run."""
-    log, p = _archive(accesses, 1_000_000), defaults.defaults_with("layout")
+    log, p = _archive(accesses, 1_000_000), defaults.defaults_with("layout", layout="grouped")
     nnp = (p.nnp_window, p.nnp_space_weight, p.nnp_mean_weight, p.nnp_std_weight)
-    learn = partial(steps.find_groups, log, "nnp", 1 - 2 / accesses, False, 0, p.coaccess_window, *nnp)
+    learn = partial(steps.find_groups, log, "nnp", 1 - 2 / accesses, False, 0, p.coaccess_window, *nnp, "auto")
     epochs = [learn()[0]._replace(span=slice(0, accesses))]
-    workload = prepare_workload(log, epochs, "nnp", None, "grouping", True, p.coaccess_window, 1, False, 0, "lru")
-    simulating = defaults.defaults_with("layout", method="simulate")
+    workload = prepare_workload(log, epochs, "nnp", None, "grouping", True, p.coaccess_window, 1, False, 0, "lru", 1)
+    simulating = defaults.defaults_with("layout", layout="grouped", method="simulate")
     return {
         "group": best_seconds(learn, 1),
         "expected": best_seconds(lambda: study.run(p, workload), 2),
+        "fitted": best_seconds(lambda: study.run(replace(p, layout="fitted"), workload), 2),
         "simulate": best_seconds(lambda: study.run(simulating, workload), 2),
     }
 
@@ -84,7 +93,8 @@ def _stages(accesses: int) -> dict[str, float]:
 def _shared_work(folder: Path) -> Figure:
     log = _archive(1_000_000, 50_000)
     pacsv.write_csv(pa.table({"time": log.seconds, "object": log.objects}), folder / "log.csv")
-    common = ("run", "study=layout", "trace=log.csv", "object_size=10MB", "grouping=nnp", "run.engine=inline")
+    common: tuple[str, ...] = ("run", "study=layout", "trace=log.csv", "object_size=10MB", "grouping=nnp")
+    common += ("layout=grouped", "run.engine=inline")
     run_sweeps(folder, *common, "run.out=warm")
     one = run_sweeps(folder, *common, "run.out=one").seconds
     many = run_sweeps(folder, *common, "disks=4,8,16,32,64", "rebuild_rate=25,50,100,200", "run.out=many").seconds

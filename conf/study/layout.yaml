@@ -13,9 +13,12 @@ disks: 10
 rebuild_rate: 30s/GB
 afr: 3%
 
-layout: grouped
+layout: fitted
+max_imbalance: null
 grouping: coaccess
+category_from: auto
 score_by: auto
+session_gap: 5min
 score_ungrouped: true
 train_fraction: 0.5
 regroup: false

@@ -19,6 +19,11 @@ def in_turn(order: Ints, sizes: Floats, disks: int) -> Array:
     return placed
 
 
+def by_popularity(requests: Array, sizes: Floats, disks: int) -> Array:
+    """The most requested first, and equals in the order of their names."""
+    return in_turn(np.argsort(-requests, kind="stable"), sizes, disks)
+
+
 def grouped(stock: Stock, shuffled: Ints, disks: int) -> Array:
     """The smallest group first, and then ungrouped data in the order `shuffled`."""
     return in_turn(np.concatenate([stock.members, _ungrouped(stock, shuffled)]), stock.sizes, disks)

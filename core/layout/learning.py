@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from core.arrays import Array, Floats
+from core.arrays import Array, Floats, Ints
 from core.errors import Invalid
 from core.inputs.access import AccessLog
 from core.layout.groups import Groups, use_of
@@ -16,11 +16,16 @@ _LEAST_CHECKED = 50  # accesses
 
 
 class Epoch(NamedTuple):
-    """`groups` were learnt on the accesses `taught`, and are in force for the accesses `span`."""
+    """`groups` were learnt on the accesses `taught`, and are in force for the accesses `span`.
+
+    If they are the log's own projects, `named` has the project of each group. An `oracle` has read the scored part.
+    """
 
     groups: Groups
     taught: slice
     span: slice
+    named: Ints | None = None
+    oracle: bool = False
 
 
 def training_accesses(log: AccessLog, train_fraction: float) -> int:

@@ -16,17 +16,29 @@ class Parameters(LogParameters):
     rebuild_rate: Annotated[float, About("Speed at which a failed disk's data comes back.", "MB/s", gt=0)]
     afr: Annotated[float, About("Failures of one disk in a year.", "fraction", gt=0, lt=1)]
     layout: Annotated[
-        Literal["random", "temporal", "grouped", "packed"],
-        About("By chance; by first request (an oracle); smallest group first; whole groups, busiest first."),
+        Literal["random", "temporal", "popularity", "grouped", "packed", "fitted"],
+        About(
+            "By chance; by first request (an oracle); most requested first; smallest group first; whole groups, "
+            "busiest first; or the best of the last three, improved on the training's requests."
+        ),
+    ]
+    max_imbalance: Annotated[
+        float | None,
+        About("Most load planned for a disk, over the mean; none for no limit. Not for random or temporal.", ge=1),
     ]
     grouping: Annotated[
         Literal["nnp", "category", "coaccess"],
         About("The paper's partitioning; the log's own projects; or clusters of the co-access graph."),
     ]
-    score_by: Annotated[
-        Literal["auto", "category", "grouping"],
-        About("Whose time counts: the log's own projects (auto: if it has any), or the groups found."),
+    category_from: Annotated[
+        Literal["auto", "owner", "oracle"],
+        About("A project column says who asked, and is learnt in training; or who owns; or is read ahead."),
     ]
+    score_by: Annotated[
+        Literal["auto", "category", "session", "grouping"],
+        About("Whose time counts: the log's own projects, its sessions, or the groups found. auto: the first it has."),
+    ]
+    session_gap: Annotated[float, About("A longer pause in the log ends a session.", "s", gt=0)]
     score_ungrouped: Annotated[
         bool, About("An object in no project counts as a project of its own; if false, it is not scored.")
     ]
@@ -84,7 +96,9 @@ class Metrics(TypedDict):
     projects_hit_per_failure: Annotated[float, About("Projects that wait for one failure, on average.")]
     zero_impact_fraction: Annotated[float, About("Failures for which no project waits.", "fraction")]
     rebuild_hours: Annotated[float, About("Mean time to rebuild one disk.", "h")]
-    scored_by: Annotated[str, About("What score_by came to: category or grouping.")]
+    scored_by: Annotated[str, About("What score_by came to: category, session or grouping.")]
+    scored_projects: Annotated[int, About("Projects, sessions or groups with a request that reached a disk.")]
+    oracle: Annotated[bool, About("The layout has read the scored log, so it cannot be built.")]
     scored_fraction: Annotated[
         float, About("Requests after training that belong to a scored project or group.", "fraction")
     ]
@@ -92,6 +106,7 @@ class Metrics(TypedDict):
     mean_group_size: Annotated[float, About("Their mean number of objects.")]
     max_group_size: Annotated[int, About("Objects in the largest.")]
     load_imbalance: Annotated[float, About("Scored requests to the busiest disk, over the mean disk's.")]
+    planned_imbalance: Annotated[float, About("The same as the training foretold it, which max_imbalance limits.")]
     storage_overhead: Annotated[float, About("Extra space that replicas take.", "fraction")]
     cache_hit_fraction: Annotated[float, About("Requests that the cache serves.", "fraction")]
     regroupings: Annotated[int, About("Times that the groups were learnt again.")]

@@ -7,7 +7,7 @@ from typing import Any
 from core.inputs.access import AccessLog, read_given_log
 from core.inputs.files import InputFile
 from core.layout.archive import synthetic_archive
-from core.layout.category import category_groups
+from core.layout.category import category_epoch
 from core.layout.coaccess import coaccess_groups
 from core.layout.learning import Epoch, Learner, learn, training_accesses
 from core.layout.nnp import Settings, nnp_groups
@@ -43,10 +43,11 @@ def find_groups(
     nnp_space_weight: float,
     nnp_mean_weight: float,
     nnp_std_weight: float,
+    category_from: str,
 ) -> list[Epoch]:
     training = training_accesses(log, train_fraction)
     if grouping == "category":
-        return [Epoch(category_groups(log), slice(0, training), slice(training, len(log)))]
+        return [category_epoch(log, training, category_from)]
     learner: Learner = partial(coaccess_groups, count=len(log.names), window=coaccess_window)
     if grouping == "nnp":
         settings = Settings(nnp_window, nnp_space_weight, nnp_mean_weight, nnp_std_weight)
@@ -63,7 +64,9 @@ def _unused_by_grouping(values: Mapping[str, Any]) -> Iterator[str]:
         yield from (name for name in values if name.startswith("nnp_"))
     if values["grouping"] == "category":
         yield from ("regroup", "regroup_drop", "coaccess_window")
-    elif not values["regroup"]:
+        return
+    yield "category_from"
+    if not values["regroup"]:
         yield "regroup_drop"
 
 

@@ -9,11 +9,12 @@ import pyarrow as pa
 from core.arrays import Array, Flags, Floats, Ints
 from core.errors import Invalid
 from core.inputs.access import NO_PROJECT, AccessLog
-from core.layout.category import has_projects, require_projects
+from core.layout.category import has_projects, named_entries, require_projects
 from core.layout.groups import NO_GROUP, use_of
 from core.layout.indexing import bucketed
 from core.layout.learning import Epoch
 from core.layout.stock import Stock, stock_of
+from core.layout.training import Training
 from core.lru import lru_hits
 
 
@@ -41,12 +42,14 @@ class Workload:
     objects: Array
     copies: Array
     stocks: list[Stock]
+    trainings: list[Training]
     names: pa.Array
     sizes: Floats
     first_requested: Ints
     scored_by: str
     scored_fraction: float
     cache_hit_fraction: float
+    oracle_groups: bool
 
 
 def prepare_workload(
@@ -61,68 +64,84 @@ def prepare_workload(
     replicate: bool,
     cache: float,
     cache_policy: str,
+    session_gap: float,
 ) -> Workload:
     sizes = log.object_bytes(object_size)
     if score_by == "category":
-        require_projects(log, "score_by", "grouping")
-    by_category = score_by != "grouping" and has_projects(log)
-    scored = slice(epochs[0].span.start, None)
-    objects = log.objects[scored]
+        require_projects(log, "score_by", "session")
+    if score_by == "auto":
+        score_by = "category" if has_projects(log) else "session"
+    labels = sessions(log.seconds, session_gap) if score_by == "session" else log.projects
+
+    def served(epoch: Epoch, serving: Array, accesses: slice, first_group: int) -> tuple[Array, Array]:
+        """The copy that each of these accesses reads, and its project."""
+        copies = log.objects[accesses].copy()
+        if not replicate and score_by != "grouping":
+            return copies, labels[accesses]
+        entries = _entries(log, epoch, accesses, coaccess_window)
+        grouped, groups = entries != NO_GROUP, np.full(len(entries), NO_PROJECT, dtype=np.int32)
+        copies[grouped] = serving[entries[grouped]]
+        groups[grouped] = first_group + epoch.groups.groups[entries[grouped]]
+        return copies, groups if score_by == "grouping" else labels[accesses]
+
+    def hits_of(accesses: slice, copies: Array, stocks: list[Stock]) -> Flags:
+        hits = _cache_hits(log.objects[accesses], copies, stocks, sizes, cache * 1e9, cache_policy)
+        return hits if log.writes is None else hits & ~log.writes[accesses]
+
+    def counted_of(accesses: slice, projects: Array, hits: Flags) -> tuple[Flags, Array]:
+        """Which accesses can wait, and their projects."""
+        named = projects != NO_PROJECT
+        counted = ~hits & (named | score_ungrouped)
+        return counted, np.where(named, projects, projects.max(initial=0) + 1 + log.objects[accesses])[counted]
 
     stocks: list[Stock] = []
-    copy_parts, group_parts, earlier_groups = [], [], 0
+    trainings, copy_parts, project_parts, earlier_groups = [], [], [], 0
     for epoch in epochs:
         stock, serving = stock_of(epoch.groups, sizes, log.objects[epoch.taught], min_group_size, replicate)
-        entries = _named_entries(log, epoch) if grouping == "category" else _used_entries(log, epoch, coaccess_window)
-        grouped = entries != NO_GROUP
-        copies, groups = log.objects[epoch.span].copy(), np.full(len(entries), NO_PROJECT, dtype=np.int32)
-        copies[grouped] = serving[entries[grouped]]
-        groups[grouped] = earlier_groups + epoch.groups.groups[entries[grouped]]
+        copies, projects = served(epoch, serving, epoch.taught, 0)
+        counted, projects = counted_of(epoch.taught, projects, hits_of(epoch.taught, copies, [stock]))
+        asked = np.bincount(copies, minlength=len(stock.sizes))
+        trainings.append(Training.of(log.seconds[epoch.taught][counted], projects, copies[counted], asked))
+
+        copies, projects = served(epoch, serving, epoch.span, earlier_groups)
         copy_parts.append(copies + sum(len(earlier.objects) for earlier in stocks))
-        group_parts.append(groups)
+        project_parts.append(projects)
         stocks.append(stock)
         earlier_groups += epoch.groups.total
-    copies = np.concatenate(copy_parts)
-    projects = log.projects[scored] if by_category else np.concatenate(group_parts)
-    named = projects != NO_PROJECT
-    if not (score_ungrouped or named.any()):
-        raise Invalid("no request after training belongs to a project. Set score_ungrouped=true.")
 
-    hits = _cache_hits(objects, copies, stocks, sizes, cache * 1e9, cache_policy)
-    if log.writes is not None:
-        hits &= ~log.writes[scored]
-    counted = ~hits & (named | score_ungrouped)
-    projects = np.where(named, projects, projects.max() + 1 + objects)[counted]
+    scored = slice(epochs[0].span.start, None)
+    objects, copies, projects = log.objects[scored], np.concatenate(copy_parts), np.concatenate(project_parts)
+    scored_fraction = float((projects != NO_PROJECT).mean())
+    if not (score_ungrouped or scored_fraction):
+        raise Invalid("no request after training belongs to a project. Set score_ungrouped=true.")
+    hits = hits_of(scored, copies, stocks)
+    counted, projects = counted_of(scored, projects, hits)
     seconds = log.seconds[scored] - log.seconds[scored.start]
     return Workload(
         requests=Requests.of(seconds[counted], projects, float(seconds[-1])),
         objects=objects[counted],
         copies=copies[counted],
         stocks=stocks,
+        trainings=trainings,
         names=log.names,
         sizes=sizes,
         first_requested=_by_first_request(objects, len(sizes)),
-        scored_by="category" if by_category else "grouping",
-        scored_fraction=float(named.mean()),
+        scored_by=score_by,
+        scored_fraction=scored_fraction,
         cache_hit_fraction=float(hits.mean()),
+        oracle_groups=epochs[0].oracle,
     )
 
 
-def _used_entries(log: AccessLog, epoch: Epoch, window: float) -> Array:
-    return use_of(epoch.groups, log.seconds[epoch.span], log.objects[epoch.span], window).entries
+def sessions(seconds: Floats, gap: float) -> Array:
+    """Each access's session. A pause of over `gap` begins the next."""
+    return np.cumsum(np.diff(seconds, prepend=seconds[0]) > gap, dtype=np.int32)
 
 
-def _named_entries(log: AccessLog, epoch: Epoch) -> Array:
-    """As `Use.entries`, where the groups are the log's projects: each request says whose it is."""
-    found, objects, projects = epoch.groups, log.objects[epoch.span], log.projects[epoch.span]
-    entries = np.where(projects == NO_PROJECT, NO_GROUP, found.starts[objects])
-    shared = np.flatnonzero((projects != NO_PROJECT) & (np.diff(found.starts) > 1)[objects])
-    group_of_project = np.cumsum(np.bincount(log.projects[log.projects != NO_PROJECT]) > 0) - 1
-    pairs = found.objects() * np.int64(found.total) + found.groups
-    order = np.argsort(pairs)
-    wanted = objects[shared] * np.int64(found.total) + group_of_project[projects[shared]]
-    entries[shared] = order[np.searchsorted(pairs[order], wanted)]
-    return entries
+def _entries(log: AccessLog, epoch: Epoch, accesses: slice, window: float) -> Array:
+    if epoch.named is not None:
+        return named_entries(log, epoch.groups, epoch.named, accesses)
+    return use_of(epoch.groups, log.seconds[accesses], log.objects[accesses], window).entries
 
 
 def _cache_hits(

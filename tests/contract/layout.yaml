@@ -2,7 +2,7 @@ grid:
   archive_accesses: 4000
   archive_objects: 300
   archive_projects: 8
-  layout: [random, packed]
+  layout: [random, packed, fitted]
   grouping: [nnp, coaccess, category]
   method: [expected, simulate]
   failures: 500

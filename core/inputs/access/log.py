@@ -34,6 +34,7 @@ class AccessLog:
         names: of each object.
         sizes: of each object in bytes, the largest seen; 0 if the log never gives one.
         project_names: from the `project` column, or else the paths' leading folders.
+        by_folder: whether they are folders, so that an object's name tells its project.
     """
 
     seconds: Floats
@@ -43,6 +44,7 @@ class AccessLog:
     names: pa.Array
     sizes: Ints
     project_names: pa.Array
+    by_folder: bool = False
 
     def __len__(self) -> int:
         return len(self.seconds)
@@ -138,6 +140,7 @@ def _joined(files: dict[Path, Accesses], reading: Reading) -> AccessLog:
         names,
         sizes,
         project_names,
+        by_folder=all(part.projects is None for part in parts),
     )
 
 

@@ -46,6 +46,15 @@ def test_a_case_worked_out_by_hand(run):
     assert (injected["project_hours_lost_stderr"] < 0.02 * np.array(by_hand)).all()
 
 
+def test_sessions_are_scored_as_projects_are(run):
+    rows = [(0, "a", "P"), (30, "b", "P"), (400, "a", "P"), (420, "c", "Q"), (450, "d", "Q")]
+    frame = run(rows, **WORKED, **BY_NAME, score_by="session", session_gap=[25, 300, 500])
+    # a and b are on disk 0. A session's first request to a disk is exposed for all of R, or from the log's start.
+    by_hand = [hours(0, 30, 100, 100, 100), hours(0, 30, 100, 100, 30), hours(0, 30, 100, 100, 30)]
+    assert frame["project_hours_lost"].tolist() == pytest.approx(by_hand, rel=1e-12, abs=0)
+    assert frame["scored_projects"].tolist() == [4, 2, 1]
+
+
 def test_time_compression(run):
     found = run(ROWS, **WORKED, **BY_NAME, speedup=10)["project_hours_lost"][0]
     assert found == pytest.approx(hours(0, 5, 3, 37, 2), rel=1e-12, abs=0)
@@ -80,14 +89,15 @@ def test_layouts_meet_the_same_failures(run, monkeypatch):
     assert (set(frame["status"]), len(set(met))) == ({"ok"}, 2)
 
 
-@pytest.mark.parametrize("objects", [20_000, 50_000])
-def test_coaccess_recovers_most_of_the_planted_saving(run, objects):
+@pytest.mark.parametrize(("objects", "recovered"), [(20_000, 0.97), (50_000, 0.87)])
+def test_coaccess_recovers_most_of_the_planted_saving(run, objects, recovered):
     grid = {"grouping": ["coaccess", "category"], "layout": ["random", "grouped"]}
-    frame = run(**grid, score_by="category", archive_objects=objects)
+    frame = run(**grid, category_from="oracle", score_by="category", archive_objects=objects)
     lost = frame.pivot(index="grouping", columns="layout", values="project_hours_lost")
     assert lost["random"].nunique() == 1
     saved = 1 - lost["grouped"] / lost["random"]
-    assert saved["coaccess"] >= 0.85 * saved["category"] > 0.5
+    assert saved["coaccess"] / saved["category"] == pytest.approx(recovered, abs=0.005)
+    assert saved["category"] > 0.6
     assert frame[frame["layout"] == "grouped"]["time_saved"].tolist() == pytest.approx(saved[::-1].tolist())
 
 
@@ -142,10 +152,11 @@ def test_an_object_in_no_project_is_one_by_itself_or_is_not_scored(run):
 @pytest.mark.parametrize(
     ("words", "cure"),
     [
-        ("object_size=1 score_by=category", "score_by=grouping"),
+        ("object_size=1 score_by=category", "score_by=session"),
         ("object_size=1 grouping=category", "grouping=coaccess"),
         ("object_size=1 train_fraction=0", "Raise train_fraction"),
         ("object_size=1 train_fraction=0.99", "Lower train_fraction"),
+        ("object_size=1 train_fraction=0 layout=popularity", "Raise train_fraction"),
         ("object_size=1 wear=1", "method=simulate"),
         ("", "object_size=10MB"),
     ],
@@ -156,12 +167,12 @@ def test_what_cannot_be_done_names_its_cure(cli, here, words, cure):
     assert (ended.status, cure in " ".join(ended.err.split())) == (2, True)
 
 
-def test_a_real_log_is_scored_by_its_groups(run, real_data):
+def test_a_real_log_is_scored_by_its_sessions(run, real_data):
     trace = str(real_data / "access" / "calgary_Dec1994.log")
     with pytest.warns(InputWarning, match="skipped 14 lines"):
         frame = run(trace=trace, object_size="10MB", score_by=["auto", "category"])
     assert frame["status"].tolist() == ["ok", "invalid"]
-    assert frame["scored_by"][0] == "grouping"
+    assert frame["scored_by"][0] == "session"
 
 
 def test_best_names_no_oracle_and_ranks_groupings_only_on_the_same_projects(run, cli):
@@ -174,7 +185,7 @@ def test_best_names_no_oracle_and_ranks_groupings_only_on_the_same_projects(run,
     assert lost.idxmin() == "temporal"
     assert "temporal" not in {*best()["layout"], *best("--min=project_hours_lost")["layout"]}
     assert set(best("--where=layout==temporal")["layout"]) == {"temporal"}
-    assert "Only designs with layout != 'temporal' compete" in cli("best", "out").out
+    assert "Only designs with oracle == 0 compete" in cli("best", "out").out
     assert "for each grouping" in cli("best", "out").out
     run(**grid, score_by="category")
     assert "for each" not in cli("best", "out").out

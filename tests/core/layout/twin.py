@@ -5,6 +5,8 @@ import math
 import statistics
 from collections import OrderedDict
 
+import numpy as np
+
 
 def merge(old, new):
     """Sets of frozensets."""
@@ -58,3 +60,23 @@ def waits(requests, failed, time, rebuild):
         if disk in failed and time <= when < time + rebuild:
             found.setdefault(project, time + rebuild - when)
     return list(found.values())
+
+
+def greedy(sessions, objects, shares, disks, most_share=np.inf):
+    """A rival layout. Each disk in turn takes the object with the most training sessions already on it.
+
+    Ties go to the object in more sessions, and then by name. An object that would overload the disk is passed over.
+    """
+    count = len(shares)
+    meets = np.zeros((count, sessions.max() + 1), np.float32)
+    meets[objects, sessions] = 1
+    placed, ties, beyond = np.full(count, -1, np.int32), 1e-6 * meets.sum(axis=1, dtype=float), shares - shares.min()
+    for disk, slots in enumerate(np.diff(np.round(np.arange(disks + 1) * count / disks)).astype(int)):
+        on_it, score, room = np.zeros(meets.shape[1], bool), ties.copy(), most_share - slots * shares.min()
+        for _ in range(slots):
+            fits = (placed < 0) & (beyond <= max(room, beyond[placed < 0].min()))
+            chosen = np.argmax(np.where(fits, score, -1))
+            new = (meets[chosen] > 0) & ~on_it
+            placed[chosen], on_it, room = disk, on_it | new, room - beyond[chosen]
+            score += meets[:, new].sum(axis=1)
+    return placed
