@@ -10,6 +10,7 @@ archive_objects: 200000
 archive_duration: 1month
 archive_skew: 0.8
 
+arrivals: poisson
 cache_disks: 5
 grid:
   policy: [pdc, maid]

@@ -28,8 +28,10 @@ curves_file: null
 alpha: 1
 beta: 1
 energy_price: $0.15/kWh
+service_life: 5y
 
-method: analytic
+method: auto
+arrivals: log
 
 archive_objects: 100000
 archive_rate: 1e5/month

@@ -53,9 +53,17 @@ class Parameters(LogParameters):
     alpha: Annotated[float, About("Weight of utilization and temperature in the AFR (eq. 3).", ge=0)]
     beta: Annotated[float, About("Weight of power-state transitions in the AFR (eq. 3).", ge=0)]
     energy_price: Annotated[float, About("Electricity, cooling included.", "$/kWh", ge=0)]
+    service_life: Annotated[
+        float,
+        About("How long a drive is kept. One that uses up its rated cycles sooner is bought anew.", "y", gt=0),
+    ]
     method: Annotated[
-        Literal["analytic", "simulate"],
-        About("Assume that requests come at random within a phase, or replay them."),
+        Literal["auto", "analytic", "simulate"],
+        About("Work it out from formulas, or replay each request. auto replays a log, but not the archive."),
+    ]
+    arrivals: Annotated[
+        Literal["log", "poisson"],
+        About("What analytic takes from a log: its own gaps, or only its rates, as the paper does."),
     ]
     archive_objects: Annotated[int, About("Files in the synthetic archive.", ge=1, le=10**8)]
     archive_rate: Annotated[float, About("Its requests, unless access_rate is given.", "/s", gt=0)]
@@ -83,17 +91,22 @@ class Metrics(TypedDict):
         float | None,
         About("Share of its rated start-stop cycles that the worst disk uses a year.", "fraction"),
     ]
+    worn_out_per_year: Annotated[
+        float | None, About("Drives bought early, because their rated cycles ran out within service_life.")
+    ]
     extrapolated: Annotated[bool, About("Some disk's AFR was read outside the range of a curve.")]
     energy_kwh: Annotated[float, About("Energy of all disks over scored_days.", "kWh")]
     watts: Annotated[float, About("Their mean power.", "W")]
     energy_saved: Annotated[float, About("Energy saved beside always_on; below 0 is a loss.", "fraction")]
     net_saving_per_year: Annotated[
-        float | None, About("Energy saved, less a new drive for each added failure. Waiting is free.", "$")
+        float | None,
+        About("Energy saved, less a new drive for each added failure or worn-out drive.", "$"),
     ]
     mean_response_ms: Annotated[float, About("From request to last byte, with queues and spin-ups.", "ms")]
     added_wait_ms: Annotated[float, About("Response time beyond always_on's.", "ms")]
     cache_hit_fraction: Annotated[float, About("Requests that cache disks answer.", "fraction")]
     idle_timeout_used_s: Annotated[float | None, About("The time-out in force; none for always_on.", "s")]
+    method_used: Annotated[str, About("What method came to: analytic or simulate.")]
     phases: Annotated[int, About("Phases in the whole run. With one, pdc never moves a file.")]
     scored_days: Annotated[float, About("Length of the run after its warm-up.", "d")]
 

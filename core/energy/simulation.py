@@ -50,7 +50,7 @@ def simulate(system: System) -> Activity:
         *(free, backlog, busy, standby, spin_ups, spin_downs, system.timeouts),
         *(power.spin_up_time, power.spin_down_time, system.first_scored * seconds),
     )
-    cache, response = _play_cache(system, requests), 0.0
+    cache, response = play_cache(system, requests), 0.0
     for k, (homes, migration) in enumerate(placements(system)):
         if k == system.first_scored:
             busy[:] = response = 0.0
@@ -61,7 +61,7 @@ def simulate(system: System) -> Activity:
     return Activity(busy, standby, spin_ups, spin_downs, len(scored), int(np.count_nonzero(scored)), response)
 
 
-def _play_cache(system: System, requests: Requests) -> _Cache:
+def play_cache(system: System, requests: Requests) -> _Cache:
     """The cache disks are one LRU cache. What it holds does not depend on timing, so it is played first."""
     homes = cache_homes(system)
     if not system.cache_disks:

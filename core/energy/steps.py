@@ -26,9 +26,8 @@ def prepare_workload(
     archive_shift: float,
     seed: int,
 ) -> Workload:
-    replay = method == "simulate"
     if log is not None:
-        return workload_of_log(log, object_size, access_rate, write_fraction, phase_length, replay, seed)
+        return workload_of_log(log, object_size, access_rate, write_fraction, phase_length, seed)
     return synthetic_workload(
         archive_objects,
         object_size or OBJECT_MB,
@@ -38,13 +37,14 @@ def prepare_workload(
         phase_length,
         archive_skew,
         archive_shift,
-        replay,
+        method == "simulate",
         seed,
     )
 
 
 def _unused_by_workload(values: Mapping[str, Any]) -> Iterator[str]:
     if values["trace"] is not None:
+        yield "method"
         yield from (name for name in values if name.startswith("archive_"))
         if not values["write_fraction"]:
             yield "seed"

@@ -10,6 +10,7 @@ from core.arrays import Flags, Floats
 from core.energy import views
 from core.energy.analytic import analyse
 from core.energy.curves import failure_model
+from core.energy.gaps import analyse_gaps
 from core.energy.parameters import DiskRow, Metrics, Parameters
 from core.energy.power import Activity
 from core.energy.simulation import simulate
@@ -46,6 +47,8 @@ def run(p: Parameters, workload: Workload) -> Outcome:
     energy, base_energy = own.energy_kwh.sum(), base.energy_kwh.sum()
     added_failures = own.afr.sum() - base.afr.sum()
     bill_saved = (base_energy - energy) / years * p.energy_price
+    cycles = None if rating is None else own.activity.spin_downs / years / rating
+    worn_out = 0.0 if cycles is None else np.maximum(cycles - 1 / p.service_life, 0).sum()
     metrics: Metrics = {
         "utilization": own.utilization[data].mean(),
         "max_utilization": own.utilization[data].max(),
@@ -56,16 +59,18 @@ def run(p: Parameters, workload: Workload) -> Outcome:
         "busiest_disk_afr": own.afr[own.utilization[data].argmax()],
         "p_any_failure": p_any_failure(own.afr[data]),
         "added_failures_per_year": added_failures,
-        "rated_cycles_per_year": None if rating is None else own.activity.spin_downs.max() / years / rating,
+        "rated_cycles_per_year": None if cycles is None else cycles.max(),
+        "worn_out_per_year": None if cycles is None else worn_out,
         "extrapolated": bool(own.extrapolated.any() or base.extrapolated.any()),
         "energy_kwh": energy,
         "watts": energy * 3.6e6 / seconds,
         "energy_saved": round(1 - energy / base_energy, 12) + 0.0 if base_energy else np.nan,
-        "net_saving_per_year": None if price is None else bill_saved - added_failures * price,
+        "net_saving_per_year": None if price is None else bill_saved - (added_failures + worn_out) * price,
         "mean_response_ms": 1000 * own.activity.response / requests,
         "added_wait_ms": 1000 * (own.activity.response - base.activity.response) / requests,
         "cache_hit_fraction": own.activity.hits / requests,
         "idle_timeout_used_s": None if p.policy == "always_on" else system.timeout,
+        "method_used": _method(p),
         "phases": len(workload.phases),
         "scored_days": seconds / 86400,
     }
@@ -82,8 +87,21 @@ def run(p: Parameters, workload: Workload) -> Outcome:
     return Outcome(metrics, {"disks": disks})
 
 
+def _method(p: Parameters) -> str:
+    return p.method if p.method != "auto" else "analytic" if p.trace is None else "simulate"
+
+
+def _activity(p: Parameters, system: System) -> Activity:
+    if _method(p) == "simulate":
+        return simulate(system)
+    requests = system.workload.requests
+    if p.trace is None or requests is None or p.arrivals == "poisson":
+        return analyse(system)
+    return analyse_gaps(system, requests)
+
+
 def score(p: Parameters, system: System, model: FailureModel) -> Score:
-    activity = analyse(system) if p.method == "analytic" else simulate(system)
+    activity = _activity(p, system)
     seconds = system.scored_seconds
     utilization = activity.busy / seconds
     transitions = (activity.spin_ups + activity.spin_downs) * SECONDS_PER_MONTH / seconds
@@ -127,6 +145,7 @@ STUDY = Study(
     headline=(
         "energy_saved",
         "added_failures_per_year",
+        "worn_out_per_year",
         "added_wait_ms",
         "utilization",
         "afr",

@@ -11,10 +11,11 @@ from core.views import Chart, Finding, Plot, Reshaped, Results, curves, numbered
 
 CONDITIONS = (
     *("trace", "object_size", "access_rate", "write_fraction", "warm_up", "disks", "drive", "temperature"),
-    *("age", "curves", "curves_file", "alpha", "beta", "energy_price", "method"),
+    *("age", "curves", "curves_file", "alpha", "beta", "energy_price", "service_life", "method", "arrivals"),
     *("archive_objects", "archive_rate", "archive_duration", "archive_skew", "archive_shift"),
 )
 _NET = "net_saving_per_year"
+_WORN = "worn_out_per_year"
 _TRADE = {
     "energy_saved": "Energy saved",
     "added_failures_per_year": "Added failures",
@@ -38,7 +39,8 @@ def findings(results: Results) -> Iterator[Finding]:
     named = _named(results)
     if "method" in results.varied:
         yield from _methods(named)
-    rows = named.designs(*_TRADE, *_BY_LOAD)
+    rows = named.designs(*_TRADE, *_BY_LOAD, *_present(results, _WORN))
+    rows = rows.assign(worn_out=rows[_WORN].astype(float) if _WORN in rows else np.nan)
     by_load = "access_rate" in results.varied and rows["access_rate"].notna().all()
     free = ("access_rate", "disks") if by_load else ()
     held = [name for name in named.varied if name in CONDITIONS and name not in free]
@@ -67,6 +69,11 @@ def plots(results: Results) -> Iterator[Plot | None]:
             yield curves(named, f"{title}, by policy", "policy", metric, ["method"])
 
 
+def _present(results: Results, *names: str) -> list[str]:
+    """A folder of release 1.0 lacks some columns."""
+    return [name for name in names if name in results.columns]
+
+
 def _named(results: Results) -> Results:
     """Only MAID has cache disks, so they become a part of its name, and the other policies stand once."""
     varied = tuple(dict.fromkeys("policy" if name == "cache_disks" else name for name in results.varied))
@@ -85,7 +92,8 @@ def _named(results: Results) -> Results:
 def _trade_off(rows: pd.DataFrame, keys: list[str]) -> Finding:
     """Every design, or the best if they are many; by money where the drive has a price."""
     priced = rows[_NET].notna().all()
-    ranked = rows.sort_values(_NET if priced else "energy_saved", ascending=False, kind="stable")
+    order = [_NET] if priced else ["lasts", "energy_saved"]
+    ranked = rows.assign(lasts=~(rows["worn_out"] > 0)).sort_values(order, ascending=False, kind="stable")
     sleepers = ranked[ranked["policy"] != "always_on"]
     if sleepers.empty:
         return Finding("Disks that are always on save nothing. Try policy=spindown,maid,pdc.")
@@ -95,19 +103,25 @@ def _trade_off(rows: pd.DataFrame, keys: list[str]) -> Finding:
         f"{best['added_failures_per_year']:+.2f} failures a year and "
         f"{best['added_wait_ms'] / 1000:+.1f} s a request."
     )
+    if best["worn_out"] > 0:
+        title += f"\nStarting and stopping also wears out {best['worn_out']:.2g} drives a year."
     if priced:
         paying, verb = int(_pays(sleepers).sum()), "gains" if best[_NET] >= 0 else "loses"
         title += f"\nAfter replacing drives it {verb} ${abs(best[_NET]):,.0f} a year."
         if len(sleepers) > 1:
             title += f" It is the best of {len(sleepers):,} designs that sleep; {paying or 'none'} of them pay."
-    shown = (rows if len(rows) <= _MOST_ROWS else ranked.head(_MOST_ROWS // 2))[[*keys[:_MOST_KEYS], *_TRADE]]
+        if not paying:
+            title += " Leave the disks on."
+    columns = ["energy_saved", "added_failures_per_year", "worn_out", "added_wait_ms", _NET]
+    shown = (rows if len(rows) <= _MOST_ROWS else ranked.head(_MOST_ROWS // 2))[[*keys[:_MOST_KEYS], *columns]]
     shown = shown.rename(columns={"added_failures_per_year": "added_failures"})
     return Finding(title, shown if len(rows) > 1 else None)
 
 
 def _pays(rows: pd.DataFrame) -> "pd.Series[bool]":
-    """It saves energy, and that is worth more than the drives that it costs, if they have a price."""
-    return (rows["energy_saved"] > 0) & ~(rows[_NET].astype(float) <= 0)
+    """It saves energy, and that is worth more than the drives that it costs. Without a price, it must wear none out."""
+    net = rows[_NET].astype(float)
+    return (rows["energy_saved"] > 0) & ((net > 0) | (net.isna() & ~(rows["worn_out"] > 0)))
 
 
 def _by_load(rows: pd.DataFrame, keys: list[str]) -> Finding:
@@ -165,15 +179,18 @@ def _monthly(chart: Chart | None) -> Chart | None:
 
 
 def _caveats(results: Results) -> str:
-    trials = results.trials("trace", "method", "policy", "phases", "extrapolated", "rated_cycles_per_year")
+    columns = ("trace", "method", "policy", "phases", "extrapolated", "rated_cycles_per_year")
+    trials = results.trials(*columns, *_present(results, "arrivals"))
+    poisson = trials["arrivals"] == "poisson" if "arrivals" in trials else True
     outside, cycles = int(trials["extrapolated"].sum()), trials["rated_cycles_per_year"].astype(float).max()
     real = trials["trace"].notna()
     caveats = {
         f"{outside:,} of {len(trials):,} trials are extrapolated beyond the range of a failure curve\n"
         "(the paper's: up to 500 transitions a month, from 25 C). Their added failures are rough.": outside,
         f"At worst, a disk uses {cycles:.0%} of its rated start-stop cycles in a year.": cycles > 0.2,
-        "analytic takes requests to come at random. Real ones come in bursts: use method=simulate.": (
-            real & (trials["method"] == "analytic")
+        "The drive has no start_stop_cycles, so its wear is not charged.": np.isnan(cycles),
+        "analytic took requests to come at random, so its spin-ups may be far off: use method=simulate.": (
+            real & poisson & (trials["method"] == "analytic")
         ).any(),
         "In a run of one phase, pdc moves nothing: lower phase_length.": (
             (trials["policy"] == "pdc") & (trials["phases"] == 1)

@@ -45,7 +45,7 @@ class Requests(NamedTuple):
 
 @dataclass(frozen=True)
 class Workload:
-    """`sizes` are each file's bytes. `requests` is there only if they are to be replayed."""
+    """`sizes` are each file's bytes. The archive has `requests` only if they are to be replayed."""
 
     sizes: Floats
     phases: Sequence[Phase]
@@ -77,7 +77,6 @@ def workload_of_log(
     access_rate: float | None,
     write_fraction: float | None,
     phase_length: float,
-    replay: bool,
     seed: int,
 ) -> Workload:
     """The run lasts from the log's first request to its last."""
@@ -99,5 +98,5 @@ def workload_of_log(
         )
         for start, end in pairwise(starts)
     ]
-    requests = Requests(seconds, log.objects, writes, starts) if replay else None
+    requests = Requests(seconds, log.objects, writes, starts)
     return Workload(sizes, phases, phase_seconds, float(writes.mean()), requests)

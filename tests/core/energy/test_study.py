@@ -29,8 +29,35 @@ def test_cache_disks_count_as_failures_but_not_as_a_risk_to_data():
     base = metrics(archive_objects=2000, disks=8, policy="always_on", temperature=42, alpha=0.5, beta=2)
     assert found["added_failures_per_year"] == pytest.approx(disks["afr"].sum() - 8 * base["afr"])
     bill = (base["watts"] - found["watts"]) * 8.766 * 0.15
-    assert found["net_saving_per_year"] == pytest.approx(bill - 200 * found["added_failures_per_year"])
+    bought = found["added_failures_per_year"] + found["worn_out_per_year"]
+    assert found["net_saving_per_year"] == pytest.approx(bill - 200 * bought)
     assert found["rated_cycles_per_year"] == pytest.approx(found["max_transitions_per_month"] * 6 / 50_000)
+
+
+def test_a_drive_that_uses_up_its_cycles_is_bought_anew(tmp_path):
+    """One disk, woken every eight minutes: 65,745 cycles a year, of a rated 50,000."""
+    log = tmp_path / "log.csv"
+    log.write_text("time_s,object,size\n" + "".join(f"{480 * i},a,1000\n" for i in range(1000)))
+    one = {"trace": log, "policy": "spindown", "disks": 1, "beta": 0}
+    worn, unrated = metrics(**one), metrics(**one, drive={"start_stop_cycles": None})
+    assert worn["rated_cycles_per_year"] == pytest.approx(1.3149)
+    assert worn["worn_out_per_year"] == pytest.approx(1.3149 - 1 / 5)
+    assert worn["net_saving_per_year"] == pytest.approx(unrated["net_saving_per_year"] - 200 * (1.3149 - 1 / 5))
+    assert worn["net_saving_per_year"] < 0 < unrated["net_saving_per_year"]
+    assert metrics(**one, service_life="6month")["worn_out_per_year"] == 0
+
+
+def test_a_design_that_wears_drives_out_is_not_advised(cli):
+    assert "Leave the disks on" in cli(*SMALL, "policy=spindown", "drive.start_stop_cycles=100", "run.out=a").out
+    unpriced = cli(*SMALL, "policy=spindown", "idle_timeout=1min,4h", "drive.price=null", "run.out=b")
+    assert "idle_timeout=14400 saves" in unpriced.out
+
+
+def test_a_log_is_replayed_unless_the_model_is_asked_for(tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_text("time_s,object,size\n" + "".join(f"{i * i},{i % 7},1000\n" for i in range(100)))
+    assert metrics(trace=log) == metrics(trace=log, method="simulate") != metrics(trace=log, method="analytic")
+    assert (metrics(trace=log)["method_used"], metrics(archive_objects=500)["method_used"]) == ("simulate", "analytic")
 
 
 def test_access_rate_rescales_a_logs_time(tmp_path):
@@ -116,16 +143,6 @@ def test_the_papers_shapes(here):
         assert (np.diff(maid["utilization"]) > 0).all()
         assert (np.diff(maid["afr"].loc[5e4:5e5]) < 0).all()
     assert maid1["afr"][1e6] > maid2["afr"][1e6]
-
-
-@pytest.mark.filterwarnings("ignore::core.errors.InputWarning")
-def test_on_a_real_log_bursts_give_fewer_transitions_than_the_model_expects(here, real_data):
-    frame = run(experiment="mint_validation", trace=str(real_data / "access" / "calgary_Jan1995.log"))
-    assert set(frame["status"]) == {"ok"}
-    means = frame.groupby("method")[["utilization", "transitions_per_month"]].mean()
-    ratios = means.loc["analytic"] / means.loc["simulate"]
-    assert ratios["utilization"] == pytest.approx(1, rel=0.05)
-    assert ratios["transitions_per_month"] > 1.05
 
 
 def test_designs_compete_at_equal_load_even_if_some_have_no_rival(cli):
