@@ -11,11 +11,13 @@ import numpy as np
 import yaml
 
 from benchmarks.measure import Figure, best_seconds, run_sweeps, scratch, yardstick_seconds
+from core.errors import Invalid
 from core.provision.study import run
 
 # By name, since the tests have no type annotations.
 cases = importlib.import_module("tests.core.provision.cases")
 twin = importlib.import_module("tests.core.provision.twin")
+mixed = importlib.import_module("tests.core.provision.mixed")
 
 _POPULATION = 200
 _SEEDS = 100
@@ -26,6 +28,7 @@ def figures() -> Iterator[Figure]:
     yield _evaluation(30, 10_000)
     yield _large()
     yield _optimality()
+    yield _mixed_hardware()
 
 
 def _evaluation(datasets: int, target: int) -> Figure:
@@ -93,4 +96,28 @@ def _optimality() -> Figure:
         f"exhaustive {theirs / len(hits) * 1000:.0f} ms ({theirs / ours:.1f}x)",
         "95 of 100",
         min(hits) >= 95,
+    )
+
+
+def _mixed_hardware() -> Figure:
+    """The first random problems that `exhaustive` can solve. The solver was tuned on others."""
+    gaps: list[float] = []
+    ours = theirs = 0
+    for number in itertools.count():
+        p = cases.parameters(mixed.mixed_scenario(number))
+        try:
+            optimum = run(replace(p, solver="exhaustive")).metrics
+        except Invalid:
+            continue
+        found = run(p).metrics
+        gaps.append((optimum["utility"] - found["utility"]) / abs(optimum["utility"]))
+        ours, theirs = ours + found["evaluations"], theirs + optimum["evaluations"]
+        if len(gaps) == _SEEDS:
+            break
+    return Figure(
+        f"hybrid on {len(gaps)} random problems with mixed hardware",
+        f"at worst {max(gaps):.2%} below the optimum, after {ours / len(gaps):,.0f} evaluations a run",
+        f"exhaustive {theirs / len(gaps):,.0f} ({theirs / ours:.0f}x)",
+        "within 1%",
+        max(gaps) <= 0.01,
     )

@@ -2,49 +2,64 @@
 
 Children come from `moves`, mostly of the best few designs, which makes it a local search too. Moves that
 helped different datasets are then tried together, so a large problem gains on many in one generation.
+When a generation gains nothing, the next is wider, and most of it leaps to designs drawn at random. Once some design
+fits capacity and budget, no other is evaluated unless it fits too.
 """
 
 import numpy as np
 
 from core.arrays import Flags, Ints
 from core.provision.designs import Design, Designs, assemble
-from core.provision.moves import fingerprints, niches, vary
+from core.provision.moves import Limits, fingerprints, leap, niches, vary
 from core.provision.problem import Problem, Scores
+from core.provision.resources import ROUNDING
 from core.provision.search import Search
 
 _FIRST_GENERATION = 3  # in populations
-_MOST_PROPOSED = 3  # likewise; repeats are dropped
+_MOST_PROPOSED = 4  # likewise; repeats are dropped, and so is what does not fit
+_WIDENED = 1.5  # likewise, a generation that follows one without a gain
 _ELITE = 0.25  # of the population
 _CROSSED = 0.1  # of the children
+_LEAPING = 0.7  # of a widened generation; less with more than three datasets, where a leap seldom helps
 
 
 def hybrid(search: Search, population: int, rng: np.random.Generator) -> None:
-    entry = np.ascontiguousarray(search.problem.system.nodes["entry"])
+    nodes, datasets = search.problem.system.nodes, search.problem.system.datasets
+    entry = np.ascontiguousarray(nodes["entry"])
+    limits = limits_of(search.problem)
     seen: set[int] = set()
 
-    def unseen(designs: Designs, most: int) -> Ints:
+    def unseen(designs: Designs, order: Ints, most: int) -> Ints:
         chosen: list[int] = []
-        for at, key in enumerate(fingerprints(designs, entry).tolist()):
-            if key not in seen and len(chosen) < most:
+        for at, key in zip(order.tolist(), fingerprints(designs, entry)[order].tolist(), strict=True):
+            if key not in seen:
                 seen.add(key)
                 chosen.append(at)
+                if len(chosen) == most:
+                    break
         return np.array(chosen[: search.left], dtype=np.int64)
 
     size = max(round(population * _ELITE), 1)
     first = regular_designs(search.problem, _FIRST_GENERATION * population, rng)
     _cross(first[2 * population :], first, rng)
-    first = first[unseen(first, len(first))]
+    first = first[unseen(first, np.arange(len(first)), len(first))]
     elite, scores = _survivors(first, search.generation(first), entry, size)
     merged, proposed = elite[:0], population
     while not search.over:
-        parents = (len(elite) * rng.random(proposed) ** 3).astype(np.int64)
-        children = elite[parents]
+        stuck = search.stale > 0
+        parents = (len(elite) * rng.random(proposed) ** (2 if stuck else 3)).astype(np.int64)
+        children, seeds = elite[parents], rng.integers(2**62, size=proposed)
         _cross(children[:: round(1 / _CROSSED)], elite, rng)
-        vary(children, entry, rng.integers(2**62, size=len(children)))
-        children[: len(merged)], parents[: len(merged)] = merged, 0
-        new = unseen(children, population)
+        near = proposed - int(proposed * _LEAPING * stuck * min(3 / len(datasets), 1))
+        fits = np.append(
+            vary(children[:near], entry, seeds[:near], limits), leap(children[near:], entry, seeds[near:], limits)
+        )
+        children[: len(merged)], parents[: len(merged)], fits[: len(merged)] = merged, 0, True
+        order = np.append(np.arange(len(merged)), len(merged) + rng.permutation(proposed - len(merged)))
+        wanted = int(population * (_WIDENED if stuck else 1))
+        new = unseen(children, order if search.excess else order[fits[order]], wanted)
         children, parents = children[new], parents[new]
-        if len(new) < 0.9 * population:
+        if len(new) < 0.9 * wanted:
             proposed = min(proposed + population // 2, _MOST_PROPOSED * population)
         tried = search.generation(children)
         winners = _winners(tried, Scores(*(column[parents] for column in scores)))
@@ -52,6 +67,11 @@ def hybrid(search: Search, population: int, rng: np.random.Generator) -> None:
         # Children go first and so win ties, which lets the search drift across a plateau.
         both = Scores(*map(np.concatenate, zip(tried, scores, strict=True)))
         elite, scores = _survivors(np.concatenate([children, elite]), both, entry, size)
+
+
+def limits_of(problem: Problem) -> Limits:
+    nodes, sizes = problem.system.nodes, problem.system.datasets["size"]
+    return Limits(sizes.copy(), nodes["capacity"] * ROUNDING, nodes["cost"].copy(), problem.spendable)
 
 
 def regular_designs(problem: Problem, count: int, rng: np.random.Generator) -> Designs:
@@ -105,11 +125,11 @@ def _survivors(designs: Designs, scores: Scores, entry: Ints, size: int) -> tupl
     with np.errstate(invalid="ignore"):
         differs = (np.abs(np.diff(ranked)) > 1e-12 * np.abs(ranked[:, :-1])).any(axis=0)
     order = order[np.append(True, differs | np.isinf(ranked[1, 1:]))]
-    queues: dict[int, list[int]] = {}
-    for at, niche in zip(order.tolist(), niches(designs, entry)[order].tolist(), strict=True):
-        queues.setdefault(niche, []).append(at)
-    turns = [(place + turn, place, at) for place, queue in enumerate(queues.values()) for turn, at in enumerate(queue)]
-    kept = [at for _, _, at in sorted(turns)[:size]]
+    _, leaders, niche = np.unique(niches(designs, entry)[order], return_index=True, return_inverse=True)
+    place = np.argsort(np.argsort(leaders))[niche]  # of each design's niche, by its best design
+    queued = np.argsort(place, kind="stable")
+    turn = np.arange(len(order)) - np.searchsorted(place[queued], place[queued])
+    kept = order[queued[np.argsort(place[queued] + turn, kind="stable")[:size]]]
     return designs[kept], Scores(*(column[kept] for column in scores))
 
 

@@ -8,14 +8,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Flags, Floats, Ints
 from core.compiled import bare_kernel, kernel, scrambled
 from core.mixing import STRIDE
 from core.provision.designs import NODES, Design, Designs, M, N
 
 # How a dataset chooses nodes: any; the least loaded; the least loaded of those bought already; of one entry.
 _ANY, _QUIET, _BOUGHT, _ENTRY = range(4)
-_ONE_MORE_MOVE = 0.3
+_ONE_MORE_MOVE = 0.4
+_REPAIRS = 2  # further rounds of moves for a design that does not fit
+_LEAP_CELLS = 500  # for all attempts at one leap
+
+
+class Limits(NamedTuple):
+    """The datasets' gigabytes, each node's room and price, and the budget."""
+
+    sizes: Floats
+    capacities: Floats
+    costs: Floats
+    spendable: float
 
 
 class _Draft(NamedTuple):
@@ -28,14 +39,72 @@ class _Draft(NamedTuple):
 
 
 @kernel
-def vary(children: Designs, entry: Ints, seeds: Ints) -> None:
-    """Make one or more random moves on each design, in place."""
-    load = np.empty(len(entry))
+def vary(children: Designs, entry: Ints, seeds: Ints, limits: Limits) -> Flags:
+    """Make one or more random moves on each design, in place. Returns whether each fits.
+
+    One that does not fit moves on: that is how two datasets get past each other where room is short.
+    """
+    load, fitting = np.empty(len(entry)), np.zeros(len(children), np.bool_)
+    for p in range(len(children)):
+        draft, left = _Draft(children[p], entry, load, seeds[p : p + 1]), _REPAIRS
+        while left >= 0 and not fitting[p]:
+            _move(draft)
+            if _random(draft) >= _ONE_MORE_MOVE:
+                fitting[p], left = _fits(draft, limits), left - 1
+    return fitting
+
+
+@kernel
+def leap(children: Designs, entry: Ints, seeds: Ints, limits: Limits) -> Flags:
+    """Draw up to three datasets of each design anew, until it fits. Returns whether each does.
+
+    Where room or money is short, the designs that fit lie too far apart for moves.
+    """
+    load, fitting = np.empty(len(entry)), np.zeros(len(children), np.bool_)
+    datasets = children.shape[1]
     for p in range(len(children)):
         draft = _Draft(children[p], entry, load, seeds[p : p + 1])
-        _move(draft)
-        while _random(draft) < _ONE_MORE_MOVE:
-            _move(draft)
+        first, count = _below(draft, datasets), min(1 + _below(draft, 3), datasets)
+        for _ in range(max(_LEAP_CELLS // (datasets * len(entry)), 1)):
+            for d in range(first, first + count):
+                _redraw(draft, draft.design[d % datasets])
+            if _fits(draft, limits):
+                fitting[p] = True
+                break
+    return fitting
+
+
+@bare_kernel
+def _redraw(draft: _Draft, row: Design) -> None:
+    """The first few nodes of each entry, or its last few, so that datasets either share nodes or keep apart."""
+    nodes, start = len(draft.entry), 0
+    for end in range(1, nodes + 1):
+        if end == nodes or draft.entry[end] != draft.entry[start]:
+            taken = _below(draft, end - start + 1) * (_random(draft) < 0.8)
+            backwards = _random(draft) < 0.5
+            for j in range(start, end):
+                row[NODES + j] = (end - 1 - j if backwards else j - start) < taken
+            start = end
+    if _width(row) == 0:
+        row[NODES + _below(draft, nodes)] = 1
+    width = _width(row)
+    spare = min(int(0.75 + 2 * _random(draft) ** 1.5), width - 1)
+    row[M] = 1 + int((width - spare) * _random(draft) ** 1.5)
+    row[N] = row[M] + spare
+
+
+@bare_kernel
+def _fits(draft: _Draft, limits: Limits) -> bool:
+    filled, cost = draft.load, 0.0
+    for j in range(len(filled)):
+        filled[j] = 0
+    for d, row in enumerate(draft.design):
+        share = limits.sizes[d] * row[N] / (row[M] * float(_width(row)))
+        for j in range(len(filled)):
+            filled[j] += share * row[NODES + j]
+    for j in range(len(filled)):
+        cost += limits.costs[j] * (filled[j] > 0) + (np.inf if filled[j] > limits.capacities[j] else 0)
+    return cost <= limits.spendable and cost < np.inf
 
 
 @bare_kernel

@@ -13,7 +13,7 @@ def run(p: Parameters) -> Outcome:
 
 
 STUDY = Study(
-    version=1,
+    version=2,
     parameters=Parameters,
     metrics=Metrics,
     run=run,

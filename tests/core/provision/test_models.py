@@ -31,16 +31,17 @@ def test_the_utility_agrees_with_the_twin_when_disks_are_saturated():
     of = problem(datasets=12, nodes=6)
     designs = random_designs(of, 5)
     expected = [twin.oltp_utility(of.system.scenario, twin.as_lists(design)) for design in designs]
-    np.testing.assert_allclose(of.score(designs).utility, expected, rtol=1e-5)
+    np.testing.assert_allclose(of.score(designs).utility, expected, rtol=2e-6)
 
 
 @pytest.mark.parametrize("latency", [0.5, 1.83, 5.5])
-def test_throughput_is_within_seven_percent_of_exact_mva(latency):
+def test_throughput_is_a_little_below_exact_mva(latency):
     """Schweitzer's approximation is known to err by several percent at small populations."""
     of = problem(nodes=8, disk_latency=latency)
     designs = np.concatenate([random_designs(of, 20), regular_designs(of, 20, np.random.default_rng(0))])
     exact = [twin.performance(of.system.scenario, twin.as_lists(d), twin.exact_mva) for d in designs]
-    np.testing.assert_allclose(of.measure(designs)["workload.iops"], [e["workload.iops"] for e in exact], rtol=0.07)
+    below = 1 - of.measure(designs)["workload.iops"] / [e["workload.iops"] for e in exact]
+    assert 0.3 <= round(100 * below.min(), 1) <= round(100 * below.max(), 1) <= 5.7
 
 
 @pytest.mark.parametrize("concurrency", [1, 10**6])
@@ -72,9 +73,10 @@ def test_protection_has_the_digits_of_table_5(design, nines, afr):
     assert (f"{values['dataset.nines'][0]:.1f}", f"{values['dataset.afr'][0]:.1e}") == (nines, afr)
 
 
-@pytest.mark.parametrize(("design", "iops"), [("1/2/6", 1250), ("1/3/7", 1041)])
+@pytest.mark.parametrize(("design", "iops"), [("1/2/6", 1241), ("1/3/7", 1019)])
 def test_throughput_with_the_fitted_latency_is_near_table_5(design, iops):
-    assert measured(design, disk_latency=1.83)["workload.iops"][0] == pytest.approx(iops, rel=0.03)
+    """Our figures as the docs give them. The paper has 1,250 and 1,041."""
+    assert measured(design, disk_latency=1.83)["workload.iops"][0] == pytest.approx(iops, abs=0.5)
 
 
 @pytest.mark.parametrize(("m", "n", "width"), [(1, 1, 300), (1, 15, 300), (1, 16, 300), (3, 60, 300), (1, 40, 40)])

@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 from core.errors import Invalid
+from core.inputs.yaml_files import read_yaml
 from core.provision import genetic
 from core.provision.designs import NODES, M, N, assemble
 from core.provision.exhaustive import exhaustive
-from core.provision.hybrid import hybrid
-from core.provision.moves import fingerprints, vary
+from core.provision.hybrid import hybrid, limits_of
+from core.provision.moves import fingerprints, leap, vary
 from core.provision.problem import Scores
 from core.provision.search import Search
 from tests.core.provision.cases import content, problem, random_designs, solved
+from tests.core.provision.mixed import TRAP, mixed_scenario
 
 
 def small_shop(flash=2, disk=3):
@@ -68,6 +70,20 @@ def test_hybrid_finds_the_optimum(scenario, overrides):
     assert [utility(scenario, seed=seed, **overrides) for seed in range(5)] == pytest.approx([optimum] * 5, rel=1e-3)
 
 
+def test_hybrid_leaves_a_local_optimum_on_mixed_hardware():
+    """Many searches first reach 16,148, with the second dataset on other nodes."""
+    optimum = utility(read_yaml(TRAP), solver="exhaustive")
+    assert optimum == pytest.approx(20_324, abs=0.5)
+    assert [utility(read_yaml(TRAP), seed=seed) for seed in range(20)] == pytest.approx([optimum] * 20)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", range(0, 100, 5))
+def test_hybrid_is_within_one_percent_on_random_mixed_hardware(number):
+    scenario = mixed_scenario(number)
+    assert utility(scenario) == pytest.approx(utility(scenario, solver="exhaustive"), rel=0.01)
+
+
 def test_hybrid_gives_all_30_datasets_four_nines():
     assert solved("four_nines").metrics["worst_availability_nines"] >= 4
 
@@ -89,15 +105,17 @@ def test_hybrid_evaluates_no_design_twice():
     assert len(set(search.prints)) == search.evaluations > 500
 
 
-@pytest.mark.parametrize(("datasets", "nodes"), [(1, 1), (3, 1), (1, 2), (4, 7)])
-def test_moves_keep_designs_valid(datasets, nodes):
-    designs = random_designs(problem(datasets=datasets, nodes=nodes), 500)
-    rng = np.random.default_rng(0)
-    for _ in range(30):
-        vary(designs, np.arange(nodes) // 3, rng.integers(2**62, size=len(designs)))
+@pytest.mark.parametrize("change", [vary, leap])
+@pytest.mark.parametrize(("datasets", "nodes"), [(1, 1), (3, 1), (1, 2), (4, 7), (12, 7)])
+def test_moves_keep_designs_valid_and_know_what_fits(datasets, nodes, change):
+    of = problem(datasets=datasets, nodes=nodes, budget=25_000)
+    designs, rng = random_designs(of, 500), np.random.default_rng(0)
+    for _ in range(10):
+        fits = change(designs, np.arange(nodes) // 3, rng.integers(2**62, size=len(designs)), limits_of(of))
         m, n, placed = designs[..., M], designs[..., N], designs[..., NODES:]
         assert np.isin(placed, (0, 1)).all()
         assert ((m >= 1) & (m <= n) & (n <= placed.sum(axis=2))).all()
+        assert (fits == (of.score(designs).excess == 0)).all()
 
 
 def test_genes_decode_as_in_the_papers_example():

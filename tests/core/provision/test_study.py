@@ -13,10 +13,10 @@ from tests.core.provision.cases import SHOP, solved
         ("price", {"1/2/2": -9180, "1/3/3": -3097}),
     ],
 )
-def test_the_designs_are_those_of_tables_5_to_7_and_utilities_within_3_percent(cli, experiment, printed):
+def test_the_designs_are_those_of_tables_5_to_7_and_so_are_the_utilities(cli, experiment, printed):
     assert cli("run", f"experiment=provision_{experiment}", "run.engine=inline", "run.out=out").status == 0
     frame = sweeps.load("out")
-    assert dict(zip(frame["design"], frame["utility"], strict=True)) == pytest.approx(printed, rel=0.03)
+    assert dict(zip(frame["design"], frame["utility"], strict=True)) == pytest.approx(printed, rel=0.0245)
 
 
 @pytest.mark.parametrize(
@@ -40,7 +40,7 @@ def test_protection_costs_what_tables_6_and_7_print(scenario, design, downtime, 
 def test_the_optimum_on_eight_nodes_is_that_of_figure_4():
     found = solved("oltp_basic", solver="exhaustive", disk_latency=1.83).metrics
     assert (found["design"], found["nodes_used"]) == ("1/2/4 1/2/4", 8)
-    assert found["utility"] == pytest.approx(69.5e6, rel=0.03)
+    assert found["utility"] == pytest.approx(69.5e6, rel=0.0045)
 
 
 def test_a_single_run_of_a_users_file_prints_placement_and_terms(cli):
