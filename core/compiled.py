@@ -20,6 +20,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 
 from core.mixing import scramble
@@ -38,8 +39,27 @@ def bare_kernel(function: _Function) -> _Function:
 
 
 def helper_kernel(function: _Function) -> _Function:
-    """As `bare_kernel`, not inlined: the quickest to compile. Only kernels may call it; Python would crash."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """As `bare_kernel`, not inlined: the quickest to compile. Only kernels may call it."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _ForLinking}
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    if not numba.config.DISABLE_JIT:  # numba would compile it anew for each constant that it is called with
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(_Function, dispatcher)
+
+
+class _ForLinking(Compiler):  # type: ignore[misc]
+    """Leaves a helper as LLVM's code, for the kernel that takes it in to optimise and turn into machine code.
+
+    numba would do both for each helper together with all that it calls, and so many times over for the innermost.
+    """
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        library = self.state.library = self.state.targetctx.codegen().create_library("helper")
+        library._optimize_final_module = lambda: None
+        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        self.state.targetctx.get_executable = lambda *_: {}.popitem  # numba wants some built-in of its own as a key
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """What a study is: typed parameters in, flat metrics out, and optional detail tables."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -40,6 +40,7 @@ class Study:
         headline: the metrics that a table of results shows by default.
         findings: the answer to the study's question, shown at the end of a run and on top of the report.
             It gets only the designs that meet `--require`, and is not called if none does.
+        advice: warnings before a run, from the values that each parameter is given, as they were written.
         plots: the report's plots. Those that do not apply to a sweep are None.
     """
 
@@ -58,6 +59,7 @@ class Study:
     headline: tuple[str, ...] = ()
     findings: Callable[[Results], Iterable[Finding]] | None = None
     plots: Callable[[Results], Iterable[Plot | None]] | None = None
+    advice: Callable[[Mapping[str, Sequence[Any]]], Iterable[str]] | None = None
 
     @cached_property
     def parameter_fields(self) -> dict[str, Field]:

@@ -73,6 +73,9 @@ class Sweep:
             from sweeps.analysis.requirements import check_requirement
 
             check_requirement(recipe.require, self.schema, recipe.study.metrics is not None)
+        if recipe.study.advice:
+            for message in recipe.study.advice({name: [one] for name, one in recipe.base.values.items()} | recipe.axes):
+                warn(message)
         self._ours = {*self.grid.shipped_presets, *([recipe.model.target] if recipe.model.shipped else [])}
 
     def config(self) -> dict[str, Any]:

@@ -2,6 +2,9 @@
 # How should I build this pool? Durability, usable space, latency and cost of an erasure-coded pool.
 defaults:
   - /drive: nearline_20tb
+  - /site: ideal
+  - _self_
+  - /system: generic
 
 model: core.pool.study.STUDY
 
@@ -9,20 +12,32 @@ disks: 60
 code: 8+3
 placement: clustered
 hosts: 6
+racks: 1
+failure_domain: host
+placement_groups: null
+min_size: null
+spares: 0
+ashift: 12
+record_size: 128KiB
 
 capacity: null
 fill: 100%
+full_ratio: 90%
 
 afr: 1.5%
 drive_stats: null
 drive_model: null
 weibull_shape: 1
 age: 0y
+afr_age: null
 wear: none
 temperature: 25C
 ure_rate: 1e-15
+defect_rate: null
+scrub_interval: null
 
 rebuild_rate: 100MB/s
+rebuild_time: null
 repair: independent
 detect_delay: 30min
 network_rate: null

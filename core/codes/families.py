@@ -1,6 +1,6 @@
 """The families of codes. In each, `k` counts the data fragments of a stripe and `m` all the others."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from core.codes.patterns import Structure
@@ -11,14 +11,10 @@ MAX_WIDTH = 1024
 
 @dataclass(frozen=True, order=True)
 class Code:
-    """`k` data and `m` parity fragments, of which any `k` restore the data. With `k` = 1 they are copies.
-
-    `raidz` tells that it was spelled as ZFS does. It is the same code either way.
-    """
+    """`k` data and `m` parity fragments, of which any `k` restore the data. With `k` = 1 they are copies."""
 
     k: int
     m: int
-    raidz: bool = field(default=False, compare=False, repr=False, kw_only=True)
 
     @classmethod
     def parse(cls, text: str) -> "Code":
@@ -30,7 +26,7 @@ class Code:
     def __str__(self) -> str:
         return f"{self.width}x" if self.k == 1 and self.m else f"{self.k}+{self.m}"
 
-    @property
+    @cached_property
     def width(self) -> int:
         return self.k + self.m
 
@@ -187,7 +183,10 @@ class Draid(Code):
 
 @dataclass(frozen=True)
 class SetParity(Code):
-    """MinIO's `EC:4`: that parity, on whatever size its sets have. So `k` is not known, and is 0."""
+    """MinIO's `EC:4`: that parity, on whatever size its sets have. So `k` is not known, and is 0.
+
+    `EC:default` leaves the parity to MinIO too, and has an `m` of -1.
+    """
 
     def __str__(self) -> str:
-        return f"EC:{self.m}"
+        return f"EC:{self.m}" if self.m >= 0 else "EC:default"

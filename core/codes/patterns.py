@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import combinations
 from typing import Literal, NamedTuple
 
 
@@ -55,6 +56,11 @@ class Structure(NamedTuple):
         return (patterns - self.decodable(lost)) / patterns
 
     @property
+    def critical_share(self) -> float:
+        """Of the patterns of `tolerance` losses, the share that one more loss can make fatal."""
+        return _critical_share(self) if self.parts else 1.0
+
+    @property
     def tolerance(self) -> int:
         """The most fragments that may be lost, whichever they are."""
         if self.rule == "nested":
@@ -68,6 +74,17 @@ def _tolerance(structure: Structure) -> int:
     while not structure.fatal_share(lost + 1):
         lost += 1
     return lost
+
+
+@lru_cache(maxsize=4096)
+def _critical_share(structure: Structure) -> float:
+    """Each has the same number of fatal extensions, but in Ceph's codes. Wide ones of those are taken as Azure's."""
+    lost, places = structure.tolerance, range(structure.width)
+    if structure.rule == "ceph" and math.comb(structure.width, lost) <= 5000:
+        patterns = list(combinations(places, lost))
+        return sum(any(not structure.decodes((*one, more)) for more in places) for one in patterns) / len(patterns)
+    extensions = structure.size + structure.loose - (structure.inner if structure.rule == "nested" else lost)
+    return min(structure.fatal_share(lost + 1) * (structure.width - lost) / max(extensions, 1), 1.0)
 
 
 @lru_cache(maxsize=4096)

@@ -1,7 +1,6 @@
 """The ways in which people spell codes."""
 
 import re
-from dataclasses import replace
 from functools import lru_cache
 
 from core.codes.families import MAX_WIDTH, AzureLrc, CephLrc, Clay, Code, Draid, SetParity, TwoLevel
@@ -27,8 +26,8 @@ def parse(text: str) -> Code:
         code = _clay(spelling[4:], text)
     elif spelling.startswith("draid"):
         code = _draid(spelling[5:], text)
-    elif match := re.fullmatch(rf"ec:{_N}", spelling):
-        code = SetParity(0, int(match[1]))
+    elif match := re.fullmatch(rf"ec:(?:{_N}|default)", spelling):
+        code = SetParity(0, int(match[1] or -1))
     else:
         code = _plain(spelling, text)
     if code.width > MAX_WIDTH:
@@ -40,7 +39,7 @@ def _plain(spelling: str, text: str) -> Code:
     k, m = _data_and_parity(spelling, text)
     if k < 1 or m < 0:
         raise InputError(f"the code {quote(text)} leaves {k} data and {m} parity fragments.")
-    return replace(Code(k, m), raidz=bool(re.match(r"raid[- ]?z", spelling)))
+    return Code(k, m)
 
 
 def _data_and_parity(spelling: str, text: str) -> tuple[int, int]:

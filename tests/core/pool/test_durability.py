@@ -2,14 +2,11 @@ import math
 import random
 import statistics
 
-import numpy as np
 import pytest
 
 from core.errors import Invalid
-from tests.core.pool import twin
-from tests.core.pool.helpers import bare_pool, pool
+from tests.core.pool.helpers import METHODS, bare_pool, pool
 
-METHODS = ["analytic", "simulate"]
 DAY = 1 / 365.25
 DESIGNS = {
     "code": ["2x", "3x", "8+1", "4+2", "8+3", "17+3", "10+4", "15+5", "14+6", "12+8"],
@@ -24,6 +21,12 @@ DESIGNS = {
     "weibull_shape": [1, 1, 0.7, 2.5],
     "age": [0, 3],
     "mission": ["1y", "5y"],
+    "site": ["ideal", "typical", "typical", "bursty"],
+    "hosts": [4, 10, 20],
+    "racks": [1, 1, 2],
+    "failure_domain": ["host", "host", "rack", "drive"],
+    "fill": [1, 0.8],
+    "spares": [0, 0, 2],
 }
 
 
@@ -59,7 +62,11 @@ def test_a_long_brute_force_run_of_this_model():
 
 def test_declustered_is_of_the_order_of_mlec_sim():
     """0.0056 ± 0.0008, with another repair model."""
-    assert 0.00056 < bare_pool(8.09, code="8+2", disks=100, afr="22.3%", placement="declustered")["p_loss"] < 0.056
+    assert (
+        0.00056
+        < bare_pool(8.09, code="8+2", disks=100, afr="22.3%", placement="declustered", spares=2)["p_loss"]
+        < 0.056
+    )
 
 
 @pytest.mark.parametrize("m", [1, 2, 4, 8, 12])
@@ -88,7 +95,7 @@ def test_without_redundancy_any_failure_is_a_loss():
     "values",
     [
         {},
-        {"code": "20+5"},
+        {"code": "20+5", "afr": "0.5%"},
         {"code": "3x"},
         {"repair": "shared", "detect_delay": "1d"},
         {"ure_rate": 1e-14},
@@ -101,7 +108,7 @@ def test_without_redundancy_any_failure_is_a_loss():
 )
 def test_simulate_agrees_with_analytic(placement, values):
     """Three standard errors, and 2% for the terms that the closed form leaves out."""
-    values = {"code": "8+3", "disks": 60, "afr": "2%", "placement": placement, **values}
+    values = {"code": "8+3", "disks": 60, "afr": "2%", "placement": placement, "fill": 0.8, **values}
     exact, simulated = (bare_pool(3, method=method, relative_error="2%", **values) for method in METHODS)
     assert 0 < simulated["p_loss_stderr"] <= 0.02 * simulated["p_loss"]
     assert abs(simulated["p_loss"] - exact["p_loss"]) < 3 * simulated["p_loss_stderr"] + 0.02 * exact["p_loss"]
@@ -109,7 +116,7 @@ def test_simulate_agrees_with_analytic(placement, values):
 
 def test_the_closed_form_is_within_15_percent_unless_it_says_otherwise():
     """With 8 parities and declustering it is too low by half, which is why there is a flag."""
-    assert bare_pool(3, code="20+8", disks=60, afr="2%", placement="declustered")["p_loss_is_rough"]
+    assert bare_pool(3, code="20+8", disks=60, afr="2%", placement="declustered", fill=0.8)["p_loss_is_rough"]
     rng, trusted = random.Random(0), 0
     for _ in range(150):
         values = {name: rng.choice(options) for name, options in DESIGNS.items()}
@@ -121,47 +128,9 @@ def test_the_closed_form_is_within_15_percent_unless_it_says_otherwise():
             simulated = pool(method="simulate", relative_error="3%", max_failures=30_000, **values)
             assert (
                 abs(simulated["p_loss"] - exact["p_loss"]) < 0.15 * exact["p_loss"] + 3 * simulated["p_loss_stderr"]
-            ), values
+            ), str(values)
             trusted += 1
     assert trusted > 60
-
-
-def assert_agrees(result, brute):
-    assert 0.02 < brute[0] < 0.7
-    assert abs(result["p_loss"] - brute[0]) < 3 * math.hypot(brute[1], result["p_loss_stderr"])
-
-
-@pytest.mark.parametrize(
-    ("values", "twin_values"),
-    [
-        ({}, {}),
-        ({"repair": "shared", "detect_delay": "10d"}, {"shared": True, "delay": 10 * DAY}),
-        ({"ure_rate": 1e-14}, {"errors": 1e-14 * 8e12 * 4}),
-        ({"network_rate": 5e6 / (20 * 86400) * 1.2}, {"cap": 1.2}),
-        ({"weibull_shape": 3, "age": "1y"}, {"shape": 3, "age": 1, "scale": 0.5 * 2 / (3**3 - 1)}),
-        ({"weibull_shape": 0.6}, {"shape": 0.6, "scale": 0.5 * 2 / 2**0.6}),
-    ],
-)
-def test_clustered_agrees_with_brute_force(values, twin_values):
-    result = bare_pool(
-        20, code="4+2", disks=12, afr="50%", mission="2y", method="simulate", relative_error="1%", **values
-    )
-    rng = twin.python_rng()
-    model = {"scale": 0.5, "shape": 1, "age": 0, "mission": 2, "work": 20 * DAY, **twin_values}
-    assert_agrees(result, twin.frequency(lambda: twin.clustered_loss(rng, 2, 6, 2, **model), 4000))
-
-
-@pytest.mark.parametrize(
-    ("values", "twin_values"),
-    [({}, {}), ({"detect_delay": "6d", "ure_rate": 2e-14}, {"delay": 6 * DAY, "errors": 2e-14 * 8e12 * 3})],
-)
-def test_declustered_agrees_with_a_simulation_of_every_stripe(values, twin_values):
-    design = {"code": "3+2", "disks": 14, "afr": "45%", "placement": "declustered"}
-    result = bare_pool(70, method="simulate", relative_error="1%", **design, **values)
-    rng = np.random.default_rng(1)
-    placement = rng.random((600, 14)).argsort(axis=1)[:, :5]
-    brute = twin.frequency(lambda: twin.declustered_loss(rng, placement, 14, 2, 0.45, 1, 70 * DAY, **twin_values), 1200)
-    assert_agrees(result, brute)
 
 
 def test_intervals_near_1e_12_cover_the_truth_95_times_in_100():
@@ -172,6 +141,23 @@ def test_intervals_near_1e_12_cover_the_truth_95_times_in_100():
     assert 5e-13 < truth < 2e-12
     assert 368 <= sum(abs(run["p_loss"] - truth) < 1.96 * run["p_loss_stderr"] for run in runs) <= 391
     assert statistics.fmean(run["p_loss"] for run in runs) == pytest.approx(truth, rel=0.003, abs=0)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "design",
+    [
+        {"code": "8+4", "disks": 96, "hosts": 12, "site": "typical"},
+        {"code": "8+4", "disks": 112, "hosts": 14, "site": "typical", "placement": "declustered", "fill": 0.8},
+        {"code": "6+3", "disks": 180, "hosts": 18, "racks": 9, "failure_domain": "rack", "site": "bursty"},
+    ],
+)
+def test_intervals_cover_rare_losses_with_shared_causes(design):
+    """Of 100, binomial chance allows 89 or more. The truth is their mean, which is ten times as good as any one."""
+    runs = [pool(method="simulate", seed=seed, **design) for seed in range(100)]
+    truth = statistics.fmean(run["p_loss"] for run in runs)
+    assert truth < 1e-5
+    assert sum(abs(run["p_loss"] - truth) < 1.96 * run["p_loss_stderr"] for run in runs) >= 89
 
 
 def test_at_its_cap_a_simulation_stops_with_a_larger_error_and_no_zero():

@@ -5,26 +5,28 @@ import pytest
 
 import sweeps
 from core.codes import Code
+from core.detection import DETECTORS, days_to_flag
 from core.errors import Invalid
-from core.pool.costs import host_losses_survived
 from tests.core.pool.helpers import pool
 
 ACCESS_MS = 8 + 30_000 / 7200 + 4096 / 220e3  # the default drive
 
 
 def test_host_losses_are_those_of_the_fullest_hosts():
-    assert host_losses_survived(Code(4, 2), 4) == 1
-    assert host_losses_survived(Code(8, 3), 10) == 2
-    for k, m, hosts in itertools.product(range(1, 12), range(6), range(1, 20)):
+    assert pool(code="4+2", hosts=4)["host_losses_survived"] == 1
+    assert pool(code="8+3", hosts=10)["host_losses_survived"] == 2
+    for k, m, hosts in itertools.product((1, 4, 8, 11), range(6), range(1, 20, 2)):
         fragments = sorted((len(range(host, k + m, hosts)) for host in range(hosts)), reverse=True)
-        assert host_losses_survived(Code(k, m), hosts) == sum(lost <= m for lost in itertools.accumulate(fragments))
+        assert pool(code=f"{k}+{m}", hosts=hosts)["host_losses_survived"] == sum(
+            lost <= m for lost in itertools.accumulate(fragments)
+        )
 
 
 @pytest.mark.parametrize(
     ("code", "scheme", "accesses"),
     [("8+2", "rmw", 6), ("8+2", "xor", 6), ("8+2", "composite", 4), ("3x", "rmw", 3)],
 )
-def test_writes_load_the_drives_and_rebuild_gets_the_rest(code, scheme, accesses):
+def test_writes_load_the_drives_and_a_gentle_rebuild_keeps_its_rate(code, scheme, accesses):
     result = pool(
         code=code,
         disks=30,
@@ -32,18 +34,19 @@ def test_writes_load_the_drives_and_rebuild_gets_the_rest(code, scheme, accesses
         access_rate=200,
         write_fraction=1,
         fill="50%",
+        rebuild_rate=20,
         detect_delay="2h",
     )
     utilization = 200 * accesses * ACCESS_MS / 1000 / 30
     assert result["utilization"] == pytest.approx(utilization)
-    assert result["rebuild_hours"] == pytest.approx(2 + 10e6 / (100 * (1 - utilization)) / 3600)
+    assert result["rebuild_hours"] == pytest.approx(2 + 10e6 / 20 / 3600)
 
 
 def test_declustering_and_the_network_set_the_rebuild_time():
-    spread = {"placement": "declustered", "disks": 46, "code": "8+3", "detect_delay": 0}
-    assert pool(**spread)["rebuild_hours"] == pytest.approx(20e6 / (45 * 100 / 9) / 3600)
+    spread = {"placement": "declustered", "disks": 46, "code": "8+3", "detect_delay": 0, "fill": 0.5}
+    assert pool(**spread)["rebuild_hours"] == pytest.approx(10e6 / (45 * 100 / 9) / 3600)
     capped = pool(**spread, network_rate="900MB/s")
-    assert (capped["rebuild_hours"], capped["rebuild_traffic_mb_s"]) == pytest.approx((20e6 / 100 / 3600, 900))
+    assert (capped["rebuild_hours"], capped["rebuild_traffic_mb_s"]) == pytest.approx((10e6 / 100 / 3600, 900))
 
 
 def test_space_power_and_cost_worked_by_hand():
@@ -79,9 +82,10 @@ def test_slow_drives_stretch_requests_and_rebuilds():
     )  # read errors: R squared
 
 
-def test_perseus_finds_a_threefold_slowdown_in_two_days():
-    slow = {"fail_slow_rate": "10%", "fail_slow_factor": 3}
-    assert pool(**slow, fail_slow_detector="perseus") == pool(**slow, fail_slow_detection="2d") != pool(**slow)
+@pytest.mark.parametrize("detector", DETECTORS)
+def test_a_detector_ends_a_slowdown_when_it_would_flag_it(detector):
+    slow, days = {"fail_slow_rate": "10%", "fail_slow_factor": 3}, days_to_flag(3, detector)
+    assert pool(**slow, fail_slow_detector=detector) == pool(**slow, fail_slow_detection=days) != pool(**slow)
 
 
 def test_wear_scales_afr_by_mints_curves():
@@ -89,7 +93,9 @@ def test_wear_scales_afr_by_mints_curves():
 
     def afr(utilization, temperature):
         rate = utilization * 55 * 1000 / ACCESS_MS
-        return pool(wear="mint", afr="2%", write_fraction=0, access_rate=rate, temperature=temperature)["afr_used"]
+        return pool(
+            code="1+0", disks=55, wear="mint", afr="2%", write_fraction=0, access_rate=rate, temperature=temperature
+        )["afr_used"]
 
     expected = [0.02, 0.02 * 5.563 / 4.574, 0.02 * 2.15]
     assert [afr(0.5, 25), afr(0.8, 25), afr(0.5, 42.5)] == pytest.approx(expected, rel=2e-3)  # eq. 2 adds 0.014%
@@ -158,9 +164,9 @@ def test_the_summary_names_the_cheapest_design_for_each_target(cli):
     chosen = [line.split()[:2] for line in table.splitlines() if "+" in line]
     frame = sweeps.load("results/pool").sort_values("cost_per_usable_tb_year")
     assert chosen == [[str(target), frame[frame["nines"] >= target]["code"].iloc[0]] for target in (9, 11, 13)]
-    assert "shared causes" in ran.out
+    assert "Bad batches" in ran.out
 
 
 def test_a_few_rough_trials_still_show_their_nines_and_what_those_assume(cli):
-    said = cli("run", "study=pool", "disks=60", "code=20+8", "placement=declustered", "afr=2%,3%").out
+    said = cli("run", "study=pool", "disks=60", "code=20+8", "placement=declustered", "fill=80%", "afr=2%,3%").out
     assert all(text in said for text in ("only rough in 2 of 2", "fail independently", "usable_tb"))

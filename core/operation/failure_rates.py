@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from core.errors import Invalid, quote, suggest
 from core.inputs.files import InputFile
-from core.pool.parameters import Parameters
+from core.operation.parameters import Operation
 
 if TYPE_CHECKING:
     from core.inputs.drive_stats import ModelRecord
@@ -26,16 +26,16 @@ def read_field_data(drive_stats: InputFile | None) -> FieldData:
     return read_drive_stats(drive_stats)
 
 
-def drive_figures(p: Parameters, field_data: FieldData) -> DriveFigures:
+def drive_figures(p: Operation, field_data: FieldData) -> DriveFigures:
     if not field_data:
         if p.drive_model is not None:
             raise Invalid("drive_model names a model in field data: add drive_stats=PATH. For a preset, use drive=.")
-        return DriveFigures(p.afr, False, p.capacity or p.drive.capacity)
+        return DriveFigures(p.afr, False, p.drive.capacity)
     record = field_data[_model_name(p, field_data)]
-    return DriveFigures(record.afr, not record.failures, p.capacity or record.capacity_tb or p.drive.capacity)
+    return DriveFigures(record.afr, not record.failures, record.capacity_tb or p.drive.capacity)
 
 
-def _model_name(p: Parameters, field_data: FieldData) -> str:
+def _model_name(p: Operation, field_data: FieldData) -> str:
     """Daily files put the maker before some names, and reports do not; either spelling finds the model."""
     if p.drive_model in field_data or (p.drive_model is None and len(field_data) == 1):
         return p.drive_model or next(iter(field_data))

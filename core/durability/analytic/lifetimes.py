@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from core.arrays import Floats
-from core.pool.group import Lifetime
+from core.durability.causes import Lifetime
 
 _STEPS = 96
 _SHARES = np.unique(np.concatenate([np.linspace(0, 1, 129), np.geomspace(1e-9, 0.1, 160)]))
@@ -19,11 +19,19 @@ def exposure(life: Lifetime, window: float, others: int) -> float:
     if life.shape == 1:
         ramp = min(window, life.mission)
         return life.mission - ramp + ramp * (ramp / window) ** others / (others + 1)
+    steps, recent = _course(life, window)
+    with np.errstate(over="ignore"):
+        return float(steps @ recent**others)
+
+
+@lru_cache(maxsize=256)
+def _course(life: Lifetime, window: float) -> tuple[Floats, Floats]:
+    """The failures in each step of the mission and in the window before it, over those at a steady `afr`."""
     edges = _SHARES * life.mission
     middles = (edges[1:] + edges[:-1]) / 2
+    window = max(window, 1e-9 * life.mission)
     recent = _failures(life, middles) - _failures(life, np.maximum(middles - window, 0))
-    with np.errstate(over="ignore"):
-        return float(np.diff(_failures(life, edges)) @ (recent / (life.afr * window)) ** others / life.afr)
+    return np.diff(_failures(life, edges)) / life.afr, recent / (life.afr * window)
 
 
 def _failures(life: Lifetime, times: Floats) -> Floats:

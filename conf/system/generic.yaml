@@ -1,0 +1,3 @@
+# @package _global_
+# Any code, placed as you say.
+system: generic
