@@ -150,15 +150,21 @@ class Floor:
 Plot = Chart | Heatmap | Floor
 
 
-def curves(results: Results, title: str, x: str, y: str, by: Sequence[str] = ()) -> Chart | None:
-    """The metric `y` against the parameter `x`, a series for each value of `by`; None if `x` does not vary."""
+def curves(
+    results: Results, title: str, x: str, y: str, by: Sequence[str] = (), *, at: Mapping[str, Any] | None = None
+) -> Chart | None:
+    """The metric `y` against the parameter `x`, a series for each value of `by`; None if `x` does not vary.
+
+    The other parameters are held still: at their values in `at`, such as a recommended design, where that leaves a
+    curve to draw.
+    """
     if x not in results.varied:
         return None
     by = [name for name in by if name in results.varied and name != x]
     rows = results.designs(y).dropna(subset=[y])
     if rows.empty:
         return None
-    section, caption = _section(rows, [name for name in results.varied if name not in (x, *by)])
+    section, caption = _section(rows, [name for name in results.varied if name not in (x, *by)], [x], at)
     style: Literal["line", "points", "bars"] = "line" if rows[x].dtype.kind in "iuf" else "bars"
     if section[x].nunique(dropna=False) < 2:  # zipped or sampled: nothing can be held still
         section, caption, style = rows, "Every design; other parameters vary too.", "points"
@@ -173,14 +179,16 @@ def curves(results: Results, title: str, x: str, y: str, by: Sequence[str] = ())
     return Chart(title, x, y, series, caption.strip())
 
 
-def heatmap(results: Results, title: str, x: str, y: str, value: str) -> Heatmap | None:
-    """The metric `value` over two parameters; None unless both vary, and on a grid."""
+def heatmap(
+    results: Results, title: str, x: str, y: str, value: str, *, at: Mapping[str, Any] | None = None
+) -> Heatmap | None:
+    """The metric `value` over two parameters; None unless both vary, and on a grid. `at` is as in `curves`."""
     if not {x, y} <= set(results.varied):
         return None
     rows = results.designs(value).dropna(subset=[value, x, y])
     if rows.empty:
         return None
-    section, caption = _section(rows, [name for name in results.varied if name not in (x, y)])
+    section, caption = _section(rows, [name for name in results.varied if name not in (x, y)], [x, y], at)
     across, down = section[x].nunique(), section[y].nunique()
     if min(across, down) < 2 or across * down > 4 * len(section):
         return None
@@ -213,10 +221,15 @@ def mostly_alone(numbers: Any) -> bool:
     return bool(2 * np.count_nonzero(np.bincount(numbers) == 1) > len(numbers))
 
 
-def _section(rows: pd.DataFrame, held: list[str]) -> tuple[pd.DataFrame, str]:
-    """Hold the other parameters at the middle one of their best-filled settings."""
+def _section(
+    rows: pd.DataFrame, held: list[str], axes: list[str], at: Mapping[str, Any] | None
+) -> tuple[pd.DataFrame, str]:
+    """Hold the other parameters as in `at`, or else at the middle one of their best-filled settings."""
     if not held:
         return rows, ""
+    for name, value in (at or {}).items():
+        if name in held and (near := rows[rows[name].isin([value])])[axes].nunique().min() > 1:
+            rows = near
     group = numbered(rows, held)
     sizes = group.value_counts().sort_index()
     fullest = sizes.index[sizes == sizes.max()]
