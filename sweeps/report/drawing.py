@@ -84,6 +84,12 @@ def draw(plot: Chart | Heatmap, units: Mapping[str, str]) -> Drawing:
     return Drawing(buffer.getvalue(), legend)
 
 
+def left_out(plot: Chart | Heatmap) -> str:
+    series = plot.series if isinstance(plot, Chart) else ()
+    most = max((len(one.x) for one in series if one.style in ("points", "backdrop")), default=0)
+    return f"{_MOST_POINTS:,} of {most:,} points are drawn." * (most > _MOST_POINTS)
+
+
 def spans_decades(values: Floats) -> bool:
     """Whether a log scale suits: all positive, over a factor of 50, and not merely an even scale that starts low."""
     finite = values[np.isfinite(values)]

@@ -1,6 +1,7 @@
-"""The report's HTML. Every text that goes in is escaped, and the page may load nothing and run nothing."""
+"""The report's HTML. Every text is escaped, and the page may load nothing and run only its own scripts."""
 
 import base64
+import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
@@ -15,7 +16,8 @@ from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import thinned, to_sheet, with_unit
 from sweeps.columns import note as column_note
 from sweeps.report.charts import front_chart, plain_charts, telling_metrics
-from sweeps.report.drawing import draw
+from sweeps.report.drawing import draw, left_out
+from sweeps.report.explorer.section import explorer
 from sweeps.report.floor import floor_figure
 from sweeps.report.importance import importance
 from sweeps.report.markup import escaped, note
@@ -54,15 +56,17 @@ def _page(results: StoredResults, study: Study | None) -> str:
     metrics = telling_metrics(whole, goal)
     own = [plot for plot in (shown.told(study.plots, study) if study else ()) if plot]
     front = front_chart(results, goal) if results.count else None
-    plots = [front, search_chart(results, goal), *(own or plain_charts(shown, metrics))]
+    plots = [search_chart(results, goal), *(own or plain_charts(shown, metrics))]
     if study and study.version != results.manifest.model_version:
         age = f"These results are of version {results.manifest.model_version}; the study is now at {study.version}."
         findings.insert(0, Finding(age, note="Run the sweep again for today's numbers."))
+    live = explorer(results, goal)
     sections = [
         *(_finding(finding, units) for finding in findings),
-        _figures("Plots", plots, units),
+        live.html,
+        _figures("Plots", plots, units, _still(_figure(front, units)) if front else ""),
         _figures("Which parameters matter", (importance(whole, metric) for metric in metrics), units),
-        _finding(_all_designs(shown), units, TABLE_ROWS),
+        _still(_finding(_all_designs(shown), units, TABLE_ROWS)),
         _failures(results),
         _origin(results),
     ]
@@ -70,13 +74,25 @@ def _page(results: StoredResults, study: Study | None) -> str:
     return (
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_policy(live.scripts.values())}">'
         f"<title>{escaped(launch['name'])} · Storage Sweeps</title><style>{style}</style></head><body><main>\n"
         f"<header><h1>{escaped(launch['name'])}</h1>"
         f"{note(f'Study {results.manifest.study}. {tally_line(results)}.')}</header>\n"
         + "\n".join(section for section in sections if section)
-        + "\n</main></body></html>\n"
+        + "\n</main>"
+        + "".join(f'<script id="{name}">{script}</script>' for name, script in live.scripts.items())
+        + "</body></html>\n"
     )
+
+
+def _policy(scripts: Iterable[str]) -> str:
+    digests = [f"'sha256-{base64.b64encode(hashlib.sha256(one.encode()).digest()).decode()}'" for one in scripts]
+    return _POLICY + f"; script-src {' '.join(digests)}" * bool(digests)
+
+
+def _still(content: str) -> str:
+    """What the explorer replaces, where it runs."""
+    return f'<div class="still">{content}</div>'
 
 
 def _all_designs(results: StoredResults) -> Finding:
@@ -157,8 +173,8 @@ def _table(rows: pd.DataFrame, units: Mapping[str, str]) -> str:
     return f'<div class="table{tall}"><table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
 
 
-def _figures(title: str, plots: Iterable[Plot | None], units: Mapping[str, str]) -> str:
-    figures = "\n".join(_figure(plot, units) for plot in plots if plot)
+def _figures(title: str, plots: Iterable[Plot | None], units: Mapping[str, str], first: str = "") -> str:
+    figures = first + "\n".join(_figure(plot, units) for plot in plots if plot)
     return f'<section><h2>{title}</h2><div class="figures">{figures}</div></section>' if figures else ""
 
 
@@ -174,5 +190,5 @@ def _figure(plot: Plot, units: Mapping[str, str]) -> str:
     image = (
         f'<img alt="{escaped(plot.title)}" src="data:image/svg+xml;base64,{base64.b64encode(drawing.svg).decode()}">'
     )
-    caption = f"<figcaption>{escaped(plot.caption)}</figcaption>"
+    caption = f"<figcaption>{escaped(f'{plot.caption} {left_out(plot)}'.strip())}</figcaption>"
     return f"<figure><h3>{escaped(plot.title)}</h3>{image}<ul>{legend}</ul>{caption}</figure>"
