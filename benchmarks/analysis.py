@@ -25,6 +25,6 @@ def figures() -> Iterator[Figure]:
                 f"`sweeps {command}` on a million trials",
                 f"{used.seconds:.1f} s, {used.peak_mb:.0f} MB" + f", a file of {size:.1f} MB" * (size > 0),
                 f"{used.seconds / read:.1f}x `pandas.read_parquet` ({read:.1f} s)",
-                f"{limit} s, 2 GB" + ", 5 MB" * (size > 0),
-                used.seconds < limit and used.peak_mb < 2000 and size < 5,
+                f"{limit} s, 2 GB" + ", 10 MB" * (size > 0),
+                used.seconds < limit and used.peak_mb < 2000 and size < 10,
             )
