@@ -89,10 +89,10 @@ def _relieve(placed: Array, quietest_first: Ints, terms: Terms) -> None:
             if room <= 0:
                 continue
             best, relief = -1, 0.0
-            for at, copy in enumerate(own):
-                step = shares[copy] - shares[other]
+            for at, mine in enumerate(own):
+                step = shares[mine] - shares[other]
                 better = step > relief if relief < excess else excess <= step < relief
-                if better and step <= room and abs(gained + sizes[other] - sizes[copy]) <= slack:
+                if better and step <= room and abs(gained + sizes[other] - sizes[mine]) <= slack:
                     best, relief = at, step
             if best < 0:
                 failures += 1

@@ -2,7 +2,7 @@
 
 Children come from `moves`, mostly of the best few designs, which makes it a local search too. Moves that
 helped different datasets are then tried together, so a large problem gains on many in one generation.
-When a generation gains nothing, the next is wider, and most of it leaps to designs drawn at random. Once some design
+When a generation gains nothing, most of the next leaps to designs drawn at random. Once some design
 fits capacity and budget, no other is evaluated unless it fits too.
 """
 
@@ -17,10 +17,9 @@ from core.provision.search import Search
 
 _FIRST_GENERATION = 3  # in populations
 _MOST_PROPOSED = 4  # likewise; repeats are dropped, and so is what does not fit
-_WIDENED = 1.5  # likewise, a generation that follows one without a gain
 _ELITE = 0.25  # of the population
 _CROSSED = 0.1  # of the children
-_LEAPING = 0.7  # of a widened generation; less with more than three datasets, where a leap seldom helps
+_LEAPING = 0.7  # of a generation after one without a gain; less with over three datasets, where leaps seldom help
 
 
 def hybrid(search: Search, population: int, rng: np.random.Generator) -> None:
@@ -56,10 +55,9 @@ def hybrid(search: Search, population: int, rng: np.random.Generator) -> None:
         )
         children[: len(merged)], parents[: len(merged)], fits[: len(merged)] = merged, 0, True
         order = np.append(np.arange(len(merged)), len(merged) + rng.permutation(proposed - len(merged)))
-        wanted = int(population * (_WIDENED if stuck else 1))
-        new = unseen(children, order if search.excess else order[fits[order]], wanted)
+        new = unseen(children, order if search.excess else order[fits[order]], population)
         children, parents = children[new], parents[new]
-        if len(new) < 0.9 * wanted:
+        if len(new) < 0.9 * population:
             proposed = min(proposed + population // 2, _MOST_PROPOSED * population)
         tried = search.generation(children)
         winners = _winners(tried, Scores(*(column[parents] for column in scores)))

@@ -4,6 +4,7 @@ In the paper's genes, a step such as 1/2/6 to 1/3/7, or giving up a node that se
 several mutations that each make things worse. Here it is one move.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -88,8 +89,8 @@ def _redraw(draft: _Draft, row: Design) -> None:
     if _width(row) == 0:
         row[NODES + _below(draft, nodes)] = 1
     width = _width(row)
-    spare = min(int(0.75 + 2 * _random(draft) ** 1.5), width - 1)
-    row[M] = 1 + int((width - spare) * _random(draft) ** 1.5)
+    spare = min(int(0.75 + 2 * _small(draft)), width - 1)
+    row[M] = 1 + int((width - spare) * _small(draft))
     row[N] = row[M] + spare
 
 
@@ -231,6 +232,13 @@ def _width(row: Design) -> int:
     for j in range(len(placed)):
         width += placed[j]
     return width
+
+
+@bare_kernel
+def _small(draft: _Draft) -> float:
+    """From 0 to 1, and likelier low."""
+    chance = _random(draft)
+    return chance * math.sqrt(chance)
 
 
 @bare_kernel
