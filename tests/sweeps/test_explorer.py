@@ -242,6 +242,9 @@ def test_a_large_sweep_keeps_its_front_and_says_what_it_left_out(read, here, mon
     front = sweeps.pareto(frame, ["a", "b"], ["c"])
     reader = read(sweeps.report("out", minimize=["a", "b"], maximize="c"))
     assert reader.front("n") == sorted((str(n),) for n in front["n"])
+    reader.page.locator("#designs td button").first.click()
+    again = eval(reader.text("#chosen pre"), {"sweeps": sweeps, "model": model})  # a function has no command line
+    assert [f"n={n}" for n in again["n"]] == [reader.text("#chosen h3")]
     held = reader.text("#status").split()[0]
     assert f"holds {held} of 1,000 designs: the {len(front)} best, and a random sample" in reader.text("#explorer")
     assert held == "100" if limit == "MOST_DESIGNS" else 0.7 * most < len(reader.text("#data")) <= most

@@ -4,7 +4,6 @@ import base64
 import contextlib
 import json
 import math
-import shlex
 import zlib
 from dataclasses import dataclass
 from typing import Any
@@ -21,11 +20,13 @@ from sweeps.analysis.requirements import holds, parse_requirement
 from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import shown_unit, unit_of
 from sweeps.columns import note
+from sweeps.report.explorer.commands import repeat_commands
 from sweeps.terminal import number, printable
 
 MOST_DESIGNS = 25_000
 MOST_BYTES = 5_000_000
 _LONGEST_TEXT = 600
+_PROBE = 2000  # so many designs are packed first, to learn how many will fit
 _FAVOUR = 10  # how much likelier a sample is to hold a design that meets the requirement
 
 
@@ -48,20 +49,33 @@ def pack(results: StoredResults, goal: Goal) -> Packed | None:
     meets = holds(required, whole.designs(*required.columns)) if required else np.ones(total, dtype=bool)
     ranking, front = _ranking(results, goal, meets)
     contends = _contends(whole, goal, total)
-    count = min(total, MOST_DESIGNS)
-    while True:
+    candidates = np.isin(design_of, ranking[:MOST_DESIGNS], kind="table")
+    held, design_of = _only(whole, candidates), design_of[candidates]
+    held.arrow(["trial_id", *held.swept, *held.metrics])  # read once, for every attempt below
+
+    def encoded(count: int) -> str:
         chosen = np.sort(ranking[:count])
-        kept = np.zeros(sum(whole.tally.values()), dtype=bool)
-        kept[whole.positions[np.isin(design_of, chosen, kind="table")]] = True
-        content = _content(whole.having(kept), goal, required.columns if required else []) | {
+        part = _only(held, np.isin(design_of, chosen))
+        content = _content(part, goal, required.columns if required else []) | {
             "requirement": printable(results.requirement),
             "meets": meets[chosen].astype(int).tolist(),
             "contends": contends[chosen].astype(int).tolist(),
         }
-        data = base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 5)).decode()
-        if len(data) <= MOST_BYTES or count <= 2:
-            return Packed(data, _left_out(count, total, front, bool(required)))
+        return base64.b64encode(zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 4)).decode()
+
+    count = min(total, MOST_DESIGNS)
+    if count > 2 * _PROBE:
+        count = max(2, min(count, int(0.95 * _PROBE * MOST_BYTES / len(encoded(_PROBE)))))
+    while len(data := encoded(count)) > MOST_BYTES and count > 2:
         count = max(2, int(0.95 * count * MOST_BYTES / len(data)))
+    return Packed(data, _left_out(count, total, front, bool(required)))
+
+
+def _only(results: StoredResults, trials: Flags) -> StoredResults:
+    """`trials` counts those that ended ok."""
+    kept = np.zeros(sum(results.tally.values()), dtype=bool)
+    kept[results.positions[trials]] = True
+    return results.having(kept)
 
 
 def _ranking(results: StoredResults, goal: Goal, meets: Flags) -> tuple[Ints, int]:
@@ -116,7 +130,7 @@ def _content(results: StoredResults, goal: Goal, required: list[str]) -> dict[st
         "conditions": [names.index(name) for name in goal.within],
         "contenders": printable(goal.contenders),
         "seeded": "seed" in results.swept,
-        "commands": _commands(results),
+        "commands": repeat_commands(results),
     }
 
 
@@ -141,27 +155,3 @@ def _column(rows: pd.DataFrame, field: pa.Field, unit: str, main: bool) -> dict[
         "codes": codes.tolist(),
         "widths": [float(f"{width:.2g}") if 0 < width < math.inf else 0 for width in widths] if widths.any() else [],
     }
-
-
-def _commands(results: StoredResults) -> list[str]:
-    """For each design, the command that runs it again with all of its seeds."""
-    design_of, firsts = groups_of(results.trials(), results.varied)
-    table = results.arrow(["trial_id", *results.swept])
-    trials = table.take(firsts).to_pylist()
-    commands = [results.repeat_command(results.launch["fixed"] | trial) for trial in trials]
-    if "seed" in results.swept:
-        seeds: list[list[Any]] = [[] for _ in trials]
-        for design, seed in zip(design_of.tolist(), table["seed"].to_pylist(), strict=True):
-            seeds[design].append(seed)
-        commands = [_with_seeds(command, own) for command, own in zip(commands, seeds, strict=True)]
-    return [printable(command) for command in commands]
-
-
-def _with_seeds(command: str, seeds: list[Any]) -> str:
-    first = seeds[0]
-    if len(seeds) == 1:
-        return command
-    counted = isinstance(first, int) and len(seeds) > 3 and seeds == list(range(first, first + len(seeds)))
-    word = f"seed=range({first},{first + len(seeds)})" if counted else "seed=" + ",".join(map(str, seeds))
-    head, _, out = command.replace(f" seed={first} ", " ", 1).rpartition(" ")
-    return f"{head} {shlex.quote(word)} {out}"
