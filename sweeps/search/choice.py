@@ -12,6 +12,8 @@ from scipy.special import erfcx, ndtr
 
 from core.arrays import Floats, Ints
 
+_SHORTLIST = 200
+
 
 @dataclass(frozen=True)
 class Forecast:
@@ -39,7 +41,7 @@ def choose(forecast: Forecast, front: Floats, known: Floats, count: int) -> Ints
     """
     lead, doubt = _lead(forecast.costs, forecast.doubt, front)
     promise = _log_expected(lead, doubt) + forecast.chance
-    rows = np.argsort(-promise, kind="stable")[: max(12 * count, 300) if count < 100 else 3 * count]
+    rows = np.argsort(-promise, kind="stable")[: max(3 * count, _SHORTLIST)]
     few, lead, doubt = forecast[rows], lead[rows], doubt[rows]
     reach = cdist(few.features, known).min(axis=1) + 1e-9
     left, chance, chosen = np.ones(len(rows)), few.chance.copy(), []

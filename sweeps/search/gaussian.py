@@ -10,15 +10,14 @@ from scipy.linalg import lapack
 from core.arrays import Floats
 
 _LEAST_NOISE = 1e-6  # of the variance; it also keeps the kernel's matrix positive definite
-_PRIOR_WIDTH = 1.5  # of a length's logarithm
-_WORK, _MOST_STEPS = 60_000, 12  # a fit takes about _WORK / rows² steps
+_WORK, _MOST_STEPS = 120_000, 10  # a fit takes about _WORK / rows² steps
 
 
 class GaussianProcess:
     def __init__(self, features: int) -> None:
         # The logarithms of the lengths, then of the noise.
         self._prior = np.append(np.full(features, np.log(0.7 * np.sqrt(features))), np.log(1e-3))
-        self._logs = self._prior.copy()
+        self._prior_widths, self._logs = np.append(np.full(features, 1.5), 4.5), self._prior.copy()
         self._steps, self._signs = np.full(features + 1, 0.3), np.zeros(features + 1)
 
     def fit(self, x: Floats, y: Floats) -> None:
@@ -44,19 +43,20 @@ class GaussianProcess:
         self._scales, noise = np.sqrt(5) * np.exp(-self._logs[:-1]), np.exp(self._logs[-1])
         self._x = z = (x - self._centre) * self._scales
         distances = _distances(z, z)
-        falling = (1 + distances) * np.exp(-distances) / 3
-        factor, _ = lapack.dpotrf(_matern(distances) + noise * np.eye(len(z)), lower=True, clean=True)
-        root, _ = lapack.dtrtri(factor, lower=True)
+        decay = np.exp(-distances) / 3
+        falling = (1 + distances) * decay
+        kernel = 3 * falling + distances * distances * decay
+        kernel.flat[:: len(z) + 1] += noise
+        factor, _ = lapack.dpotrf(kernel.T, lower=True, clean=True, overwrite_a=True)
+        root, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
         inverse = root.T @ root
         self._whitening, self._weights = root.T.astype(np.float32), inverse @ y
         self._variance = float(y @ self._weights) / len(y)
         excess = np.outer(self._weights, self._weights / self._variance) - inverse
         pulls = excess * falling
         by_length = pulls.sum(axis=0) @ z**2 - np.einsum("ij,ij->j", z, pulls @ z)
-        slope = np.append(by_length, noise * np.trace(excess) / 2) - (self._logs - self._prior) / _PRIOR_WIDTH**2 / (
-            np.append(np.ones(len(by_length)), 9)
-        )
-        return np.asarray(slope)
+        slope = np.append(by_length, noise * np.trace(excess) / 2)
+        return np.asarray(slope - (self._logs - self._prior) / self._prior_widths**2)
 
 
 def _distances(a: Floats, b: Floats) -> Floats:

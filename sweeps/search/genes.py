@@ -57,7 +57,9 @@ class Genome:
         return (rng.random((count, len(self))) * self._levels).astype(np.int64)
 
     def breed(self, parents: Ints, count: int, rng: np.random.Generator) -> Ints:
-        """Children by crossing, by differences between parents, and by steps of every size. Early parents get more."""
+        """Early parents get more children. A child is `crossed` from two, `shifted` by the difference of two, `pooled`
+        gene by gene from all, or a copy. Every copy and half of the others then take steps, of all sizes.
+        """
         shape = count, len(self)
         anew = self.random(count, rng)
         first, second, third = (
@@ -65,14 +67,20 @@ class Genome:
             for rows in parents[(rng.random((3, count)) ** 1.5 * len(parents)).astype(int)]
         )
         kind = rng.random((count, 1))
-        crossed, shifted = kind < 0.3, kind > 0.7
+        crossed, pooled, shifted = kind < 0.3, (kind >= 0.3) & (kind < 0.45), kind > 0.7
         children = np.where(crossed & (rng.random(shape) < 0.5), second, first).astype(float)
         along = shifted & self._ordered & (rng.random(shape) < rng.choice([0.5, 1.0], (count, 1)))
         children += np.rint(along * rng.uniform(0.2, 1.0, (count, 1)) * (second - third))
 
+        stock = parents[(rng.random((3, *shape)) ** 1.5 * len(parents)).astype(int), np.arange(len(self))]
+        blend = np.where(self._ordered & (rng.random((count, 1)) < 0.6), np.rint(stock.mean(axis=0)), stock[0])
+        taken = pooled & (stock != UNUSED).all(axis=0) & (rng.random(shape) < rng.choice([0.5, 0.9], (count, 1)))
+        children = np.where(taken, blend, children)
+
+        mixed = crossed | pooled | shifted
         mutated = rng.random(shape) * len(self) < rng.choice([0.3, 1, 2, len(self) / 2], (count, 1))
-        mutated &= ~(crossed | shifted) | (rng.random((count, 1)) < 0.5)
-        mutated[np.arange(count), rng.integers(len(self), size=count)] |= ~(crossed | shifted)[:, 0]
+        mutated &= ~mixed | (rng.random((count, 1)) < 0.5)
+        mutated[np.arange(count), rng.integers(len(self), size=count)] |= ~mixed[:, 0]
         steps = rng.standard_normal(shape) * 0.5 * 0.01 ** rng.random((count, 1)) * self._levels
         children += mutated * np.sign(steps) * np.ceil(np.abs(steps))
         redrawn = mutated & (~self._ordered | (rng.random(shape) < 0.1))

@@ -18,21 +18,23 @@ from sweeps.search.genes import Dimension, Genome
 from sweeps.search.scales import Scale, in_decades, thresholds, without_gaps
 from sweeps.search.surrogate import Surrogate
 
-_ROUND, _SMALLEST_ROUND, _LARGEST_ROUND = 20, 8, 1000
+_ROUND, _SMALLEST_ROUND, _LARGEST_ROUND = 16, 8, 1000
 _CHILDREN, _GENERATIONS = 500, 3
 _PARENTS, _MOST_PARENTS = 20, 100
 _UNGUIDED = 0.1  # of a round
 _LEARNED, _LEARNED_BEST = 200, 100  # designs that the models see, and how many of those are the best
 _KEPT, _KEPT_BEST = 2000, 1000
 _FEWEST_TO_LEARN = 5
-_CAUTION = 6  # where trials fail, nothing corrects the model's hopes, so the chance to be valid counts this many times
+_CAUTION = 2  # where trials fail, nothing corrects the model's hopes, so the chance to be valid counts this many times
 _DRAWS, _FRUITLESS_DRAWS = 4096, 256
+_HOPE = 0.35  # of a model's standard deviation, as the doubt that makes a design worth a try
+_VETO = 1e7  # puts a design that is expected to be invalid behind all that are not
 _HUGE = 1e150
 
 
 def round_size(asked: int, trials_each: int) -> int:
     """The designs of the next round. They grow with those `asked` for so far, so a long search has few rounds."""
-    return int(np.clip(asked // 20, max(_ROUND // trials_each, _SMALLEST_ROUND), _LARGEST_ROUND))
+    return int(np.clip(asked // 16, max(_ROUND // trials_each, _SMALLEST_ROUND), _LARGEST_ROUND))
 
 
 class Region(Protocol):
@@ -66,15 +68,17 @@ class Optimizer:
     def ask(self, count: int) -> Ints:
         """New designs, the most promising first. Fewer than `count` only if no more can be found."""
         parts = []
-        if self._kept is not None and np.count_nonzero(self._kept.ok) >= _FEWEST_TO_LEARN:
+        results = 0 if self._kept is None else int(np.count_nonzero(self._kept.ok))
+        if self._kept is not None and 0 < results < _FEWEST_TO_LEARN:  # valid designs are rare: look near them
+            near = self._genome.breed(self._kept.genes[self._kept.ok], 20 * count, self._rng)
+            parts.append(self._taken(self._new(near)[: count // 2]))
+        elif self._kept is not None and results:
             order, on_front = self._kept.ranked(self._rng)
             parents = self._kept.genes[order[: np.clip(on_front, _PARENTS, _MOST_PARENTS)]]
             unguided = round(_UNGUIDED * count)
             parts.append(self._taken(self._guided(self._kept, order, on_front, parents, count - unguided)))
             wanted = count - len(parts[0]) - unguided // 2
             parts.append(self._taken(self._new(self._genome.breed(parents, 20 * wanted, self._rng))[:wanted]))
-            if len(order) > _KEPT:
-                self._kept = self._kept[self._some(order, _KEPT, _KEPT_BEST)]
         parts.append(self._drawn(count - sum(map(len, parts))))
         return np.concatenate(parts)
 
@@ -83,6 +87,8 @@ class Optimizer:
         for model, lesson in self._models.values():
             model.judge(*lesson(news))
         self._kept = news if self._kept is None else self._kept + news
+        if len(self._kept) > _KEPT:
+            self._kept = self._kept[self._some(self._kept.ranked(self._rng)[0], _KEPT, _KEPT_BEST)]
 
     def _guided(self, kept: Evidence, order: Ints, on_front: int, parents: Ints, count: int) -> Ints:
         seen = kept[self._some(order[kept.ok[order]], _LEARNED, _LEARNED_BEST)]
@@ -142,8 +148,9 @@ class Optimizer:
             mean, spread = results.predict(x)
             chance = log_ndtr(-mean[:, doubtful] / spread[:, doubtful]).sum(axis=1)
             if validity:
-                chance += _CAUTION * log_ndtr(np.divide(*validity.predict(x)))[:, 0]
-            costs, hoped = (scale.back(each)[:, :objectives] / extent for each in (mean, mean - spread))
+                valid, doubt = (each[:, 0] for each in validity.predict(x))
+                chance += _CAUTION * log_ndtr(valid / doubt) + _VETO * np.minimum(valid, 0)
+            costs, hoped = (scale.back(each)[:, :objectives] / extent for each in (mean, mean - _HOPE * spread))
             return Forecast(genes, x, costs, np.maximum(costs - hoped, 1e-12), chance)
 
         return foresee, front[: 4 * _MOST_PARENTS] / extent

@@ -6,6 +6,10 @@ import numpy as np
 
 from core.arrays import Flags, Floats
 
+_WIDTH = 5.0  # times the median distance from the centre
+_FARTHEST = 30.0
+_WORST = 2.5  # all that is worse is alike, so that a penalty such as 1e9 does not flatten the rest
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -20,13 +24,10 @@ class Scale:
         return cls(centre, np.array([_WIDTH * np.median(gap) if len(gap) else 1.0 for gap in gaps]))
 
     def to(self, values: Floats) -> Floats:
-        return np.asarray(np.arcsinh((values - self.centre) / self.width).clip(-_FARTHEST, _FARTHEST))
+        return np.asarray(np.arcsinh((values - self.centre) / self.width).clip(-_FARTHEST, _WORST))
 
     def back(self, scaled: Floats) -> Floats:
         return np.asarray(np.sinh(scaled.clip(-_FARTHEST, _FARTHEST)) * self.width + self.centre)
-
-
-_WIDTH, _FARTHEST = 2.0, 30.0
 
 
 def thresholds(margins: Floats, met: Flags) -> Floats:

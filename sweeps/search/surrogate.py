@@ -11,7 +11,7 @@ from sklearn.tree import ExtraTreeRegressor
 from core.arrays import Floats
 from sweeps.search.gaussian import GaussianProcess
 
-_TREES = 16
+_TREES = 12
 _MEMORY = 0.7  # how much of its errors a model carries into the next round
 
 

@@ -61,7 +61,7 @@ def test_invalid_and_failed_trials_teach_it_and_are_not_run_again(here):
         with pytest.warns(UserWarning, match="ended in error"):
             frame = search(cliff, trials, x="interval(0,2)", y="interval(0,1)", maximize="height")
     assert len(Path("calls").read_text()) == len(frame) == 140
-    assert frame["height"].max() > 0.9
+    assert frame["height"].max() > 0.97
     assert (frame["status"][40:] == "ok").mean() > 0.3  # one in eight by chance, and none where the slope leads
 
 
