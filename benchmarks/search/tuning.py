@@ -76,6 +76,14 @@ def shelves(medium: Any, width: Any, count: Any, copies: Any, cache: Any, scrub:
         return {"cost": cost + 0.0, "safety": -np.log10(risk), "space": space + 0.0, "wait": slow / (1 - load)}
 
 
+def cabinets(count: Any, width: Any, copies: Any, boxes: Any, pace: Any) -> dict[str, Any]:
+    """Made up: a limit in steps cuts the front into islands, and `pace` stops mattering at 20."""
+    space, spread = count * width / (width + copies), copies // np.ceil((width + copies) / boxes)
+    safety = copies * (3 + np.log10(np.minimum(pace, 20) / (width + 3))) - np.log10(count * (width + copies))
+    wait = 10 + 900 * (1 + copies) / count
+    return {"cost": (count + 9 * boxes) / space, "safety": safety, "space": space, "spread": spread, "wait": wait}
+
+
 def _zdt3_front() -> Any:
     return np.array([list(zdt3(x, 0.3).values()) for x in np.linspace(0, 1, 5000)])
 
@@ -94,6 +102,14 @@ _SHELVES: dict[str, Any] = {
     "cache": [0, 4, 16, 32, 64, 128, 256, 512],
     "scrub": [1, 2, 4, 7, 14, 30, 60, 90],
 }
+_CABINETS = {
+    "count": range(50, 850),
+    "width": range(2, 27),
+    "copies": range(1, 7),
+    "boxes": range(2, 42),
+    "pace": range(10, 101, 10),
+}
+_ISLANDS = [("space", ">=", 100), ("space", "<=", 160), ("spread", ">=", 2), ("wait", "<=", 38)]
 _WINDOW = [("space", ">=", 200), ("space", "<=", 230), ("wait", "<=", 16)]
 
 PROBLEMS = [
@@ -116,4 +132,5 @@ PROBLEMS = [
         _osy_front,
     ),
     Problem("shelves", "4 million designs, 3 limits", _SHELVES, shelves, ["cost"], ["safety"], _WINDOW),
+    Problem("cabinets", "48 million designs, 4 limits", _CABINETS, cabinets, ["cost"], ["safety"], _ISLANDS),
 ]

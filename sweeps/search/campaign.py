@@ -19,6 +19,8 @@ from sweeps.search.optimizer import Optimizer, round_size
 from sweeps.search.outcomes import Outcomes
 from sweeps.search.space import Space, Spelled
 
+_MOST_BARREN = 20  # rounds in a row, ever larger, whose designs are all other spellings of earlier trials
+
 
 @dataclass(frozen=True)
 class _Asked:
@@ -39,7 +41,7 @@ class Campaign:
         ]
         self._id_of: dict[int, int] = {}  # by the key of a trial's arguments
         self._asked: list[_Asked] = []
-        self._designs, self._spent = 0, False
+        self._designs, self._barren, self._spent = 0, 0, False
         self._threads = ThreadpoolController()
         self.ids: Hashes = np.zeros(0, np.uint64)
         self.exhausted = False  # whether every trial of the grid has run
@@ -54,7 +56,7 @@ class Campaign:
         with self._threads.limit(limits=1):  # sums are then taken in one order, on any machine's cores
             while True:
                 self._tell()
-                if not self.left or not self._ask():
+                if not self.left or self._barren > _MOST_BARREN or not self._ask():
                     break
                 if missing := [part for part in self._within_budget() if len(part)]:
                     return missing
@@ -65,7 +67,7 @@ class Campaign:
         return []
 
     def _ask(self) -> bool:
-        size = round_size(self._designs, len(self._searches) * self._space.seeds)
+        size = round_size(self._designs << self._barren, len(self._searches) * self._space.seeds)
         self._designs += size
         for region, optimizer in self._searches:
             if len(genes := optimizer.ask(size)):
@@ -85,6 +87,7 @@ class Campaign:
             if (key := keys.item(row)) not in self._id_of:
                 self._id_of[key] = ids.item(row)
                 new.append(row)
+        self._barren = 0 if new else self._barren + 1
         taken = np.array(new, dtype=np.int64)
         if len(taken) > self.left:
             taken, self._spent = taken[turns[taken] < turns[taken[self.left]]], True

@@ -13,6 +13,8 @@ from scipy.special import erfcx, ndtr
 from core.arrays import Floats, Ints
 
 _SHORTLIST = 200
+_LEAST = 0.001  # of the front's extent; a smaller lead is a tie, and not worth a trial
+_CAUTIONS = (1, 3)  # how many times the chance counts, for bold and for safe choices in turn
 
 
 @dataclass(frozen=True)
@@ -40,13 +42,14 @@ def choose(forecast: Forecast, front: Floats, known: Floats, count: int) -> Ints
     Each choice is taken to come true, and to settle the doubt about its neighbours, so that the next lies elsewhere.
     """
     lead, doubt = _lead(forecast.costs, forecast.doubt, front)
-    promise = _log_expected(lead, doubt) + forecast.chance
-    rows = np.argsort(-promise, kind="stable")[: max(3 * count, _SHORTLIST)]
+    gain = _log_expected(lead, doubt)
+    orders = [np.argsort(-gain - caution * forecast.chance, kind="stable") for caution in _CAUTIONS]
+    rows = np.unique([order[: max(3 * count, _SHORTLIST)] for order in orders])
     few, lead, doubt = forecast[rows], lead[rows], doubt[rows]
     reach = cdist(few.features, known).min(axis=1) + 1e-9
     left, chance, chosen = np.ones(len(rows)), few.chance.copy(), []
-    for _ in range(min(count, len(rows))):
-        best = int(np.argmax(_log_expected(lead, doubt * left) + chance))
+    for turn in range(min(count, len(rows))):
+        best = int(np.argmax(_log_expected(lead, doubt * left) + _CAUTIONS[turn % len(_CAUTIONS)] * chance))
         chosen.append(best)
         left = np.minimum(left, cdist(few.features[best : best + 1], few.features)[0] / reach + 1e-3)
         if len(front):
@@ -66,7 +69,7 @@ def _lead(costs: Floats, doubt: Floats, front: Floats) -> tuple[Floats, Floats]:
         np.maximum(leads, front[:, column] - costs[:, column : column + 1], out=leads)
     gaps, rows = front[leads.argmin(axis=1)] - costs, np.arange(len(costs))
     deciding = gaps.argmax(axis=1)
-    return gaps[rows, deciding], doubt[rows, deciding]
+    return gaps[rows, deciding] - _LEAST, doubt[rows, deciding]
 
 
 def _log_expected(lead: Floats, doubt: Floats) -> Floats:

@@ -7,6 +7,9 @@ import numpy as np
 
 from core.arrays import Flags, Floats, Ints
 
+_TWIN = 2  # fronts that a design falls back for each earlier one with the same costs
+_TEMPTING = 30
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -48,27 +51,42 @@ class Evidence:
         """The rows from best to worst, and how many of them are the front.
 
         Designs that meet the requirement come first, front by front, each with its loneliest first. Then come those
-        that miss it, the nearest first, and last those without a result.
+        that miss it, the nearest first, and last those without a result. Near misses that would extend the front are
+        tempting, and stand among the second and later fronts.
         """
         feasible = self.feasible & self.valid
         layer, room = np.zeros(len(self)), rng.random(len(self))
         if feasible.any():
             costs = self.costs[feasible]
-            _, firsts = np.unique(costs, axis=0, return_index=True)
-            twin = ~np.isin(np.arange(len(costs)), firsts)
+            twins = _earlier_twins(costs)
             if costs.shape[1] > 1:
                 layers = moocore.pareto_rank(costs)
                 layers -= layers.min()
             else:
                 layers = np.unique(costs[:, 0], return_inverse=True)[1]
-            layer[feasible] = layers + 2 * twin  # a plateau must not crowd out all else
-            room[np.flatnonzero(feasible)[(layers == 0) & ~twin]] = _room(costs[(layers == 0) & ~twin])
+            layer[feasible] = layers + _TWIN * twins  # a plateau must not crowd out all else
+            front = costs[layer[feasible] == 0]
+            room[feasible & (layer == 0)] = _room(front)
         shortfall = np.zeros(len(self))
         for margin, met in zip(self.margins.T, self.met.T, strict=True):
             missing = np.nan_to_num(margin[~met], nan=np.inf)
             shortfall[~met] += (1 + np.searchsorted(np.sort(missing), missing)) / max(len(missing), 1)
-        order = np.lexsort((-room, layer, shortfall, ~self.valid, ~self.ok))
-        return order, int(np.count_nonzero(feasible & (layer == 0)))
+        on_front = int(np.count_nonzero(feasible & (layer == 0)))
+        if on_front:
+            near = np.flatnonzero(self.valid & ~feasible)
+            near = near[np.argsort(shortfall[near], kind="stable")[: 4 * _TEMPTING]]
+            near = near[~(front <= self.costs[near, None]).all(axis=2).any(axis=1)]
+            near = near[_earlier_twins(self.costs[near]) == 0][:_TEMPTING]
+            layer[near], shortfall[near] = 0.5 + np.arange(len(near)) / 4, 0
+        return np.lexsort((-room, layer, shortfall, ~self.valid, ~self.ok)), on_front
+
+
+def _earlier_twins(costs: Floats) -> Ints:
+    """For each row, how many rows before it are equal to it."""
+    kind = np.unique(costs, axis=0, return_inverse=True)[1].ravel()
+    order, twins = np.argsort(kind, kind="stable"), np.zeros(len(costs), dtype=np.int64)
+    twins[order] = np.arange(len(costs)) - np.searchsorted(kind[order], kind[order])
+    return twins
 
 
 def _room(front: Floats) -> Floats:

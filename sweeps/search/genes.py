@@ -9,6 +9,8 @@ from core.arrays import Floats, Ints
 from sweeps.ids import Hashes, stir
 
 UNUSED = -1  # the gene of a dimension that a design does not have, as in a union of grids
+_FINEST_STEP = 0.002  # of the largest
+_NICHES = 8
 _MOST_LABELS = 24  # more names than this share their features
 
 
@@ -35,6 +37,7 @@ class Genome:
         self._dimensions = dimensions
         self._levels = np.array([dimension.levels for dimension in dimensions], dtype=np.int64)
         self._ordered = np.array([dimension.ordered for dimension in dimensions])
+        self._finest = (1 / self._levels).clip(_FINEST_STEP, 0.01)
         self._salts = stir(np.arange(len(dimensions), dtype=np.uint64))
 
     def __len__(self) -> int:
@@ -52,6 +55,11 @@ class Genome:
                 for dimension, column in zip(self._dimensions, genes.clip(0).T, strict=True)
             ]
         )
+
+    def champions(self, genes: Ints) -> Ints:
+        """The first row for each level of each dimension, or for each eighth of a long one."""
+        niches = np.where(self._ordered, genes * np.minimum(self._levels, _NICHES) // self._levels, genes)
+        return np.unique(np.concatenate([np.unique(column, return_index=True)[1] for column in niches.T]))
 
     def random(self, count: int, rng: np.random.Generator) -> Ints:
         return (rng.random((count, len(self))) * self._levels).astype(np.int64)
@@ -81,7 +89,7 @@ class Genome:
         mutated = rng.random(shape) * len(self) < rng.choice([0.3, 1, 2, len(self) / 2], (count, 1))
         mutated &= ~mixed | (rng.random((count, 1)) < 0.5)
         mutated[np.arange(count), rng.integers(len(self), size=count)] |= ~mixed[:, 0]
-        steps = rng.standard_normal(shape) * 0.5 * 0.01 ** rng.random((count, 1)) * self._levels
+        steps = rng.standard_normal(shape) * 0.5 * self._finest ** rng.random((count, 1)) * self._levels
         children += mutated * np.sign(steps) * np.ceil(np.abs(steps))
         redrawn = mutated & (~self._ordered | (rng.random(shape) < 0.1))
         return np.where(redrawn, anew, children.clip(0, self._levels - 1).astype(np.int64))

@@ -22,17 +22,29 @@ _INTERVAL_LEVELS = 1_000_001  # an interval's values have six digits
 
 @dataclass(frozen=True)
 class Ladder:
-    """`size` counts the values, and `order` has the place on the axis of each level. `stored` has the listed axes."""
+    """`size` counts the values, and `order` has the place on the axis of each level. `stored` has the listed axes.
+
+    `whole` has the ends of a logarithmic interval of whole numbers, in which many levels come to one value.
+    """
 
     dimension: Dimension
     size: float
     order: Ints | None = None
     stored: Mapping[str, pa.Array] = field(default_factory=dict)
     is_interval: bool = False
+    whole: tuple[float, float] | None = None
 
     @property
     def levels(self) -> int:
         return self.dimension.levels
+
+    def tidy(self, levels: Ints) -> Ints:
+        """One level for each value."""
+        if not self.whole:
+            return levels
+        low, width = self.whole[0], math.log((self.whole[1] + 1) / self.whole[0])
+        middles = np.floor(low * np.exp(width * self.shares(levels))) + 0.5
+        return np.asarray(np.log(middles / low) / width * self.levels, dtype=np.int64).clip(0, self.levels - 1)
 
     def shares(self, levels: Ints) -> Floats:
         """How far through the axis these levels lie."""
@@ -67,9 +79,12 @@ def _unlisted(member: Member, names: Sequence[str], span: object) -> Ladder:
     if not spans.is_interval(span):
         count = spans.length(span, about)
         return Ladder(Dimension(min(count, _FINEST)), count)
-    if about.kind is int and span.kind == "interval" and len(names) == 1:
-        count = int(about.exact(span.arguments[1]) - about.exact(span.arguments[0])) + 1
-        return Ladder(Dimension(min(count, _FINEST)), count, is_interval=True)
+    if about.kind is int and len(names) == 1:
+        low, high = (float(about.exact(end)) for end in span.arguments)
+        count = int(high - low) + 1
+        if span.kind == "interval":
+            return Ladder(Dimension(min(count, _FINEST)), count, is_interval=True)
+        return Ladder(Dimension(_INTERVAL_LEVELS), count, is_interval=True, whole=(low, high))
     return Ladder(Dimension(_INTERVAL_LEVELS), math.inf, is_interval=True)
 
 

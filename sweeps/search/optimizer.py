@@ -21,20 +21,21 @@ from sweeps.search.surrogate import Surrogate
 _ROUND, _SMALLEST_ROUND, _LARGEST_ROUND = 16, 8, 1000
 _CHILDREN, _GENERATIONS = 500, 3
 _PARENTS, _MOST_PARENTS = 20, 100
+_CHAMPIONS = 15
 _UNGUIDED = 0.1  # of a round
 _LEARNED, _LEARNED_BEST = 200, 100  # designs that the models see, and how many of those are the best
 _KEPT, _KEPT_BEST = 2000, 1000
 _FEWEST_TO_LEARN = 5
 _CAUTION = 2  # where trials fail, nothing corrects the model's hopes, so the chance to be valid counts this many times
 _DRAWS, _FRUITLESS_DRAWS = 4096, 256
-_HOPE = 0.35  # of a model's standard deviation, as the doubt that makes a design worth a try
+_HOPE = 0.5  # of a model's standard deviation, as the doubt that makes a design worth a try
 _VETO = 1e7  # puts a design that is expected to be invalid behind all that are not
 _HUGE = 1e150
 
 
 def round_size(asked: int, trials_each: int) -> int:
     """The designs of the next round. They grow with those `asked` for so far, so a long search has few rounds."""
-    return int(np.clip(asked // 16, max(_ROUND // trials_each, _SMALLEST_ROUND), _LARGEST_ROUND))
+    return min(max(asked // 16, _ROUND // trials_each, _SMALLEST_ROUND), _LARGEST_ROUND)
 
 
 class Region(Protocol):
@@ -74,7 +75,13 @@ class Optimizer:
             parts.append(self._taken(self._new(near)[: count // 2]))
         elif self._kept is not None and results:
             order, on_front = self._kept.ranked(self._rng)
-            parents = self._kept.genes[order[: np.clip(on_front, _PARENTS, _MOST_PARENTS)]]
+            elite = int(np.clip(on_front, _PARENTS, _MOST_PARENTS))
+            # The best with each value of each axis stay in play, lest the search settle on one island of the front.
+            champions = self._genome.champions(self._kept.genes[order[:results]])
+            champions = self._rng.permutation(champions[champions >= elite])[:_CHAMPIONS]
+            first = np.append(np.arange(min(max(elite, on_front), len(order))), champions[champions >= on_front])
+            order = np.append(order[first], np.delete(order, first))
+            parents = self._kept.genes[np.append(order[:elite], order[max(elite, on_front) : len(first)])]
             unguided = round(_UNGUIDED * count)
             parts.append(self._taken(self._guided(self._kept, order, on_front, parents, count - unguided)))
             wanted = count - len(parts[0]) - unguided // 2
@@ -98,7 +105,7 @@ class Optimizer:
         chosen = parents[:0]
         for _ in range(_GENERATIONS):
             size = max(_CHILDREN, 2 * count)
-            stock = np.concatenate([chosen, parents[: len(chosen) // 2 or None]])
+            stock = np.concatenate([chosen, self._rng.permutation(parents)[: len(chosen)]]) if len(chosen) else parents
             brood = [self._genome.breed(stock, size, self._rng), self._genome.random(size // 20, self._rng)]
             children = self._new(np.concatenate(brood), None if pool is None else pool.genes)
             if len(children):

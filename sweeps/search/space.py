@@ -183,7 +183,8 @@ class Region:
         tidy, passes = np.full_like(genes, UNUSED), np.zeros(len(genes), dtype=bool)
         tidy[:, 0] = genes[:, 0]
         for sheet, rows, shares in self._by_branch(genes):
-            tidy[rows, self._genes[sheet]] = genes[rows, self._genes[sheet]]
+            for gene, at in enumerate(sheet.free, self._genes[sheet].start):
+                tidy[rows, gene] = sheet.ladders[at].tidy(genes[rows, gene])
             passes[rows] = sheet.admits(shares)
         return tidy[passes]
 

@@ -146,6 +146,13 @@ def test_a_grid_too_large_to_list_with_zip_and_where(toy):
     assert frame["y"].max() > 3.95e12
 
 
+def test_it_ends_when_many_designs_come_to_few_trials(toy):
+    assert "every trial of the grid" in toy("a=tag(log,interval(1,30))", "--search", 50, "--max", "y").out
+    assert sorted(stored()["a"]) == list(range(1, 31))
+    toy("a=1,2", "n=range(40)", "fault=${oc.select:e,${n}}", "e=x", "--search", 50, "--max", "y", "run.out=twins")
+    assert sorted(stored("twins")["a"]) == [1, 2]
+
+
 def test_presets_codes_and_formulas_give_the_trials_of_the_plain_grid(cli):
     grid = ("study=pool", "drive=nearline_8tb,nearline_20tb", "drive.price=200,300", "k=4,8,12", "m=2,3")
     grid += ("code=${k}+${m}", "disks=24,48", "--where", "code.width < 15", "run.engine=inline")
