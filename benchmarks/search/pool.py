@@ -50,11 +50,13 @@ class Pool(Problem):
 
     @cached_property
     def front(self) -> Floats:
-        """Three facts spare most trials. Surviving two hosts takes two parities. Usable space is at most the data's
-        share of all drives. And a design that misses a limit at the slowest rebuild misses it at the others.
+        """Three facts spare most trials. The parities must cover two hosts' share of a stripe. Usable space is the
+        data's share of all drives at most, and half of that at least. And the rebuild rate changes no limit's metric.
         """
-        disks, k, m, _, _, rate = (grid.ravel() for grid in np.meshgrid(*map(np.array, AXES.values()), indexing="ij"))
-        slowest = np.flatnonzero((m >= 2) & (disks * _DRIVE_TB * k >= 1000 * (k + m)) & (rate == 25))
+        grids = np.meshgrid(*map(np.array, AXES.values()), indexing="ij")
+        disks, k, m, hosts, _, rate = (grid.ravel() for grid in grids)
+        covered, space = (m >= 2) & (m * hosts >= 2 * (k + m)), disks * _DRIVE_TB * k / (k + m)
+        slowest = np.flatnonzero(covered & (space >= 999) & (space <= 3000) & (rate == 25))
         admitted = slowest[~np.isnan(self.admissible(self._metrics(slowest))).any(axis=1)]
         return undominated(self.admissible(self._metrics((admitted[:, None] + np.arange(_SHAPE[-1])).ravel())))
 

@@ -1,23 +1,27 @@
 # @package _global_
-# Which pool of 2 to 3 PB is the cheapest for its durability? A search among over a billion designs.
+# Which pool of 2 to 3 PB is the cheapest for its durability? A search among billions of designs.
 defaults:
   - override /study: pool
+  - override /site: typical
 
 access_rate: 2000/s
 network_rate: 5GB/s
 code: ${k}+${m}
 
 grid:
-  drive: [nearline_8tb, nearline_20tb]
-  disks: range(60,1200)
-  hosts: range(3,61)
-  k: range(2,33)
-  m: range(1,7)
+  disks: range(100,600)
+  hosts: range(4,41)
+  racks: range(1,9)
+  k: range(2,25)
+  m: range(2,7)
   placement: [clustered, declustered]
-  rebuild_rate: range(10,260,10)
+  failure_domain: [host, rack]
+  spares: range(0,9)
+  rebuild_rate: [25MB/s, 50MB/s, 100MB/s, 200MB/s]
+where: racks <= hosts
 
-search: 1000
-require: usable_tb >= 2000 and usable_tb <= 3000 and host_losses_survived >= 2 and response_ms <= 40
+search: 600
+require: 2000 <= usable_tb <= 3000 and host_losses_survived >= 2 and response_ms <= 40
 
 run:
   report: true

@@ -13,6 +13,7 @@ from scipy.special import erfcx, ndtr
 from core.arrays import Floats, Ints
 
 _SHORTLIST = 200
+_MOST_TURNS = 40  # a larger round is chosen several designs at a time
 _LEAST = 0.001  # of the front's extent; a smaller lead is a tie, and not worth a trial
 _CAUTIONS = (1, 3)  # how many times the chance counts, for bold and for safe choices in turn
 
@@ -47,14 +48,16 @@ def choose(forecast: Forecast, front: Floats, known: Floats, count: int) -> Ints
     rows = np.unique([order[: max(3 * count, _SHORTLIST)] for order in orders])
     few, lead, doubt = forecast[rows], lead[rows], doubt[rows]
     reach = cdist(few.features, known).min(axis=1) + 1e-9
-    left, chance, chosen = np.ones(len(rows)), few.chance.copy(), []
-    for turn in range(min(count, len(rows))):
-        best = int(np.argmax(_log_expected(lead, doubt * left) + _CAUTIONS[turn % len(_CAUTIONS)] * chance))
-        chosen.append(best)
-        left = np.minimum(left, cdist(few.features[best : best + 1], few.features)[0] / reach + 1e-3)
+    left, chance, stride = np.ones(len(rows)), few.chance.copy(), 1 + count // _MOST_TURNS
+    chosen: list[int] = []
+    while wanted := min(count, len(rows)) - len(chosen):
+        promise = _log_expected(lead, doubt * left) + _CAUTIONS[len(chosen) // stride % len(_CAUTIONS)] * chance
+        best = np.argsort(-promise, kind="stable")[: min(stride, wanted)] if stride > 1 else promise.argmax()[None]
+        chosen += best.tolist()
+        left = np.minimum(left, cdist(few.features[best], few.features).min(axis=0) / reach + 1e-3)
         if len(front):
-            over, its_doubt = _lead(few.costs, few.doubt, few.costs[best : best + 1])
-            over = lead + np.exp(chance[best]) * (over - lead)
+            over, its_doubt = _lead(few.costs, few.doubt, few.costs[best])
+            over = lead + np.exp(chance[best]).mean() * (over - lead)
             lead, doubt = np.minimum(lead, over), np.where(over < lead, its_doubt, doubt)
         chance[best] = -np.inf
     return rows[chosen]
