@@ -49,8 +49,9 @@ def evaluate(p: Operation, build: Build, drive: DriveFigures, rebuild_rate: floa
         raise Invalid(f"the code {code} has too many parities to count its losses on {build.disks:,} disks.") from None
 
     worn = max(1 / wear_out - 1 / p.service_life, 0) if wear_out else 0.0
+    in_use = max(placement.drives, build.disks - build.spares)
     watts = costs.watts(p, build, placement.drives * utilization)
-    cost = costs.cost_per_year(p, build, placement.drives * (causes.life.afr + slow.rate + worn), watts)
+    cost = costs.cost_per_year(p, build, in_use * (causes.life.afr + slow.rate + worn), watts)
     hazard, lone = risk.hazard, repair.lone_time(placement.drives)
     rebuild = lone if len(cases) == 1 else sum(share * case.lone_time(placement.drives) for share, case in cases)
     figures: Figures = {

@@ -126,7 +126,7 @@ class Load(NamedTuple):
         """It serves as many at once as its rates and latencies imply; the wait is Sakasegawa's for so many servers."""
         busy, transfer = self.utilization, max(self.request_bytes - 4096, 0) / self.drive.transfer_rate / 1000
         servers = max(flash.read_iops * flash.read_latency / 1000, 1)
-        wait = busy ** (math.sqrt(2 * servers + 2) - 1) / (1 - busy) * self.access_ms
+        wait = math.pow(busy, math.sqrt(2 * servers + 2) - 1) / (1 - busy) * self.access_ms
         read, write = flash.read_latency + transfer + wait, flash.write_latency + transfer + wait
         return read + self.write_fraction * (write - read * self.overwrites)
 

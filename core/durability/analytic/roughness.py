@@ -24,14 +24,14 @@ def lone_doubt(timing: Timing) -> float:
         return 1.0
     if life.shape < 0.8 and life.age < window:  # most of the risk lies in the first days
         return 1.0
-    return max(timing.stranded / 2, _of_few_groups(placement), _of_refills(timing, most, backlog))
+    return max(timing.stranded / 2, _of_unevenness(placement), _of_refills(timing, most, backlog))
 
 
 def doubt(timing: Timing, term: Term, window: float) -> float:
     """`window` is the longest that one of its incidents lasts."""
     placement, causes, repair = timing.system
     life, incidents = causes.life, term.racks + term.bursts + term.hosts + term.drives
-    total = max(0.5 * term.unsure, _of_few_groups(placement))
+    total = max(0.5 * term.unsure, _of_unevenness(placement))
     if isinstance(placement, Even) and placement.chosen and not term.drives and not term.bursts:
         units = math.comb(placement.hosts, term.hosts) * math.comb(placement.racks, term.racks)
         total += math.sqrt(max(1 / term.sets - 1 / units, 0))  # one drawing of the groups differs from the next
@@ -76,6 +76,8 @@ def _peak(life: Lifetime) -> float:
     return max(life.afr, life.scale * life.shape * math.pow(life.age + life.mission, life.shape - 1))
 
 
-def _of_few_groups(placement: Placement) -> float:
-    """Then some drives hold much more than their share, and some nothing."""
+def _of_unevenness(placement: Placement) -> float:
+    """Drives are taken to hold equal amounts, which those of mixed sizes do not, nor those with few groups."""
+    if not isinstance(placement, Even):
+        return abs(placement.size_bias - 1)
     return 0.3 if not placement.clustered and placement.groups * placement.code.width < 6 * placement.disks else 0.0

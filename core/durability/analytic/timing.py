@@ -30,6 +30,10 @@ class Timing:
     """
 
     def __init__(self, system: System) -> None:
+        if system.placement.size_bias != 1:
+            system = system._replace(
+                repair=system.repair._replace(work=system.repair.work * system.placement.size_bias)
+            )
         placement, causes, repair = self.system = system
         self.rate = causes.life.afr * (_lone_share(placement, causes.bursts) if causes.bursts.share else 1)
         self.levels = causes.errors.levels(causes.life.mission)

@@ -39,6 +39,8 @@ class Even:
     clustered: bool
     chosen: int | None
 
+    size_bias = 1.0  # as for `Listed`
+
     @cached_property
     def unit(self) -> int:
         return self.code.inside.width if isinstance(self.code, TwoLevel) else 1

@@ -23,14 +23,12 @@ class Listed:
     Attributes:
         members: the drives of each group, in the order of the code's fragments.
         sizes: the data on each drive, over the mean. None if equal.
-        paces: how fast each drive's data is spread over others, over `Repair.drive_limit`; 0 if it cannot be.
     """
 
     topology: Topology
     code: Code
     members: Ints
     sizes: Floats | None = None
-    paces: Floats | None = None
 
     @property
     def disks(self) -> int:
@@ -69,6 +67,11 @@ class Listed:
     @property
     def stripes(self) -> float:
         return self.drives / self.code.width
+
+    @cached_property
+    def size_bias(self) -> float:
+        """The size of the drive that a fragment is on, on average: large ones are in more groups."""
+        return 1.0 if self.sizes is None else float(self.sizes[self.members].mean())
 
     @cached_property
     def clustered(self) -> bool:

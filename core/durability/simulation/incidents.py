@@ -56,7 +56,7 @@ def strike(w: World, s: State, kind: int, unit: int, count: int, incident: int) 
         victim = w.drives[drive]
         if not victim.size or (victim.job >= 0 and (kind == DRIVES or s.jobs[victim.job].spreads)):
             continue
-        roomy = fits if whole else rules.room - head.taken >= 1 and rules.drive_limit * victim.pace > 0
+        roomy = fits if whole else rules.room - head.taken >= 1 and rules.drive_limit > 0
         if roomy and rules.swap and head.taken < len(s.returns):
             s.returns[head.taken] = head.now + rules.swap
             head.taken += 1

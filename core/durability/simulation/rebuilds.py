@@ -95,7 +95,7 @@ def _set_speeds(w: World, s: State) -> float:
             soonest = min(soonest, job.wait)
             continue
         if job.spreads:
-            job.speed = rules.host_limit if whole else rules.drive_limit * w.drives[job.drive].pace
+            job.speed = rules.host_limit if whole else rules.drive_limit
             spread, spread_load, limits = spread + 1, spread_load + load, limits + job.speed
         else:
             placed, placed_load = placed + 1, placed_load + load

@@ -32,7 +32,7 @@ _RULES = _record(
     "host_loss rack_loss exponent spread",
 )
 # `first` and `last` bound a drive's part of `groups_of`; `job` is scratch, and -1 between uses.
-_DRIVE = _record("host cell first last job", "size pace lone")
+_DRIVE = _record("host cell first last job", "size lone")
 _UNIT = _record("first last rack first_host last_host", "bursts sizes_sum")
 _GROUP = _record("tally row", "upto")
 _CELL = _record("zone size places lost")
@@ -102,20 +102,13 @@ def build(system: System, listed: Listed | None) -> World:
     ]
 
     drives = np.zeros(topology.disks, _DRIVE)
-    drives["host"], drives["job"], drives["size"], drives["pace"], drives["lone"] = (
-        host_of,
-        -1,
-        1,
-        1,
-        lone[rack_of[host_of]],
-    )
+    drives["host"], drives["job"], drives["size"], drives["lone"] = host_of, -1, 1, lone[rack_of[host_of]]
     members = np.argsort(order)[listed.members] if listed else np.zeros((0, code.width), np.int64)
     groups = np.zeros(len(members), _GROUP)
     if listed:
         bounds = _units(members.ravel(), topology.disks)
         drives["first"], drives["last"], groups["row"] = bounds["first"], bounds["last"], -1
-        for name, given in (("size", listed.sizes), ("pace", listed.paces)):
-            drives[name] = 1 if given is None else given[order]
+        drives["size"] = 1 if listed.sizes is None else listed.sizes[order]
         drives["size"][bounds["first"] == bounds["last"]] = 0
         groups["upto"] = np.cumsum(_interest(host_of[members], rack_of, causes.shared))
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from core.codes import CephLrc, Clay, Code
 from core.errors import InputError, quote, suggest
 from core.fields import About, Field
 from core.inputs.topology.cluster import (
@@ -197,18 +198,13 @@ def _holding(name: str, level: str, children: list[Bucket]) -> Bucket:
 
 def _code(text: Any, where: str) -> tuple[str, int, int]:
     """The code as we spell it, its data fragments and its width."""
-    code = re.sub(r"\s", "", str(text).lower()).replace("×", "x")
-    k = width = 0
-    if found := re.fullmatch(r"(\d{1,3})x", code):
-        k, width = 1, int(found[1])
-    elif found := re.fullmatch(r"(?:clay:)?(\d{1,3})\+([1-9]\d?)", code):
-        k, width = int(found[1]), int(found[1]) + int(found[2])
-    elif found := re.fullmatch(r"lrc:k(\d{1,3})m([1-9]\d?)l([1-9]\d?)", code):
-        k, m, group = map(int, found.groups())
-        width = 0 if (k + m) % group else k + m + (k + m) // group
-    if not 1 <= k <= width <= MAX_WIDTH:
+    try:
+        code = Code.parse(str(text))
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    if type(code) not in (Code, Clay, CephLrc) or code.width > MAX_WIDTH or (code.k > 1 and not code.m):
         raise InputError(f"{where}: {quote(text)} is no code of Ceph's. Write 3x, 4+2, clay:8+4 or lrc:k8m4l6.")
-    return code, k, width
+    return f"{code.width}x" if code.k == 1 and type(code) is Code else str(code), code.k, code.width
 
 
 def _pool(entry: Any, number: int, drives: tuple[Drive, ...]) -> Pool:

@@ -359,7 +359,7 @@ def chain(depth):
         ([PLAN.replace("5 TB", "5")], "a unit"),
         ([PLAN.replace("count: 2", "count: 999")], "limit of 10,000 drives"),
         ([PLAN.replace('"007"', "1.10")], "in quotes"),
-        ([PLAN.replace("2+2", "raidz2:8")], "no code of Ceph's"),
+        ([PLAN.replace("2+2", "lrc:12+2+2")], "no code of Ceph's"),
         ([PLAN.replace("class: hdd", "failure_domain: room")], "no level 'room'"),
     ],
 )
