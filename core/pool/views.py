@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from core.operation.telling import CAUSES, CAVEAT, CONDITIONS, ageing_advice, assumed, doubts
 from core.pool.verdict import COST, FEW_DESIGNS, Choice
-from core.views import Finding, Plot, Results, curves, heatmap, is_condition
+from core.views import Finding, Plot, Results, curves, heatmap, is_condition, setting
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +27,7 @@ _AXES = (
     *("site.host_loss_rate", "site.replace_delay", "fail_slow_detection", "fail_slow_factor", "temperature"),
     *("mission", "fill"),
 )
+_MOST_COLUMNS = 8
 
 
 def findings(results: Results) -> Iterator[Finding]:
@@ -42,6 +43,8 @@ def findings(results: Results) -> Iterator[Finding]:
             yield Finding("Every design", rows[[*results.varied, *metrics]])
         if "drive_model" in results.varied:
             yield _by_model(rows, results.varied)
+        elif choice.designs == ["code"] and 0 < len(rows) // rows["code"].nunique() - 1 < _MOST_COLUMNS < len(rows):
+            yield _by_code(rows, choice.conditions)
         if "utility_per_year" in metrics:
             yield choice.most_valuable()
         yield from choice.cheapest()
@@ -78,8 +81,21 @@ def plots(results: Results) -> Iterator[Plot | None]:
     load_by = ["small_write"] if "small_write" in results.varied else by
     yield curves(results, "Response time under load", "access_rate", "response_ms", load_by)
     yield heatmap(results, "Faster rebuild, or more parity?", "rebuild_rate", "code", "nines")
+    yield heatmap(results, "Codes under a network cap", "network_rate", "code", "nines")
     yield curves(results, "What slow drives cost", "fail_slow_detection", "response_ms", load_by)
     yield curves(results, "Utility under load", "access_rate", "utility_per_year", load_by)
+
+
+def _by_code(rows: pd.DataFrame, conditions: list[str]) -> Finding:
+    """One row a code, and a column of nines for each condition."""
+    table = rows.groupby("code", sort=False)[[COST, "response_ms", "rebuild_hours"]].last()
+    for values, part in rows.groupby(conditions, sort=False, dropna=False):
+        label = " ".join(
+            setting([name], [value]).partition("=")[2] for name, value in zip(conditions, values, strict=True)
+        )
+        table[label] = part.set_index("code")["nines"].round(1)
+    note = "The other figures are for the last column."
+    return Finding(f"Each code's nines, by {' and '.join(conditions)}", table.reset_index(), note)
 
 
 def _by_model(rows: pd.DataFrame, varied: tuple[str, ...]) -> Finding:

@@ -55,6 +55,7 @@ def doubt(timing: Timing, term: Term, window: float) -> float:
         total += 0.5 * (placement.crowded[0] > 1 and (not plain or placement.code.structure.parts > 0))
         if timing.urgent:
             backlog = placement.drives * _peak(life) * repair.lone_time(placement.drives)
+            backlog += placement.hosts * timing.weight(1, 0)[0]
             total += _of_refills(timing, min(incidents - 1, placement.code.tolerance), backlog)
     elif term.hosts > 1 and timing.joint and not term.drives:
         total += 0.1 * (term.hosts - 2)

@@ -37,7 +37,7 @@ def draw_burst(w: World, luck: Array, rack: int, size: int, wanted: int) -> floa
             jump = uniform(luck) < spread
             weight *= rules.spread / spread if jump else (1 - rules.spread) / (1 - spread)
         if jump:
-            host, ratio = _pick(w, luck, first, last, 1.0, aim)
+            host, ratio = _pick(w, luck, first, last, aim)
             for other in range(first, last if not used else first):
                 w.free[other] = other != host
             at, used, weight = used, used + 1, weight * ratio
@@ -46,18 +46,60 @@ def draw_burst(w: World, luck: Array, rack: int, size: int, wanted: int) -> floa
             at -= 1
         w.victims[offset + at] += 1
 
-    expected = 0.0
+    boost, count = 1.0, 0
+    for _ in range(60 if wanted else 0):  # until about as many are hit as are wanted, or as can be
+        mean = most = 0.0
+        for at in range(used):
+            hits = min(w.victims[offset + at], w.tagged[offset + w.touched[at]])
+            mean += _tilted(w, at, boost)[1] if hits else 0.0
+            most += hits
+        if mean >= min(wanted - 0.7, 0.7 * most):
+            break
+        boost *= 1.5
     for at in range(used):
-        expected += w.victims[offset + at] * w.tagged[offset + w.touched[at]] / _drives(w, w.touched[at])
-    boost, count = max(1.0, 1.5 * wanted / expected) if expected else 1.0, 0
-    for at in range(used):
-        unit = w.hosts[w.touched[at]]
-        for drive in range(unit.first, unit.last):
-            w.free[drive] = 1.0
-        for _ in range(w.victims[offset + at]):
-            w.victims[count], ratio = _pick(w, luck, unit.first, unit.last, boost, 0.0)
-            count, weight = count + 1, weight * ratio
+        unit, total = w.hosts[w.touched[at]], _tilted(w, at, boost)[0]
+        hits, rest = 0, uniform(luck) * total - w.free[0]
+        while rest > 0 and hits < min(w.victims[offset + at], w.tagged[offset + w.touched[at]]):
+            hits += 1
+            rest -= w.free[hits]
+        weight *= total / boost**hits
+        needed, others = w.victims[offset + at] - hits, _drives(w, w.touched[at]) - w.tagged[offset + w.touched[at]]
+        tagged = w.tagged[offset + w.touched[at]]
+        for drive in range(unit.first, unit.last):  # selection sampling, of the tagged and of the others
+            if w.tagged[drive]:
+                taken = uniform(luck) * tagged < hits
+                hits, tagged = hits - taken, tagged - 1
+            else:
+                taken = needed > 0 and uniform(luck) * others < needed
+                needed, others = needed - taken, others - 1
+            if taken:
+                w.victims[count], count = drive, count + 1
+    for at in range(count - 1, 0, -1):  # they take room in turn
+        other = int(uniform(luck) * (at + 1))
+        w.victims[at], w.victims[other] = w.victims[other], w.victims[at]
     return weight
+
+
+@helper_kernel
+def _tilted(w: World, at: int, boost: float) -> tuple[float, float]:
+    """Put in `free` the chances that a host's victims have 0, 1, ... tagged ones, each times a power of `boost`.
+
+    Returns their sum and their mean.
+    """
+    drives, lost = _drives(w, w.touched[at]), w.victims[len(w.drives) + at]
+    tagged = w.tagged[len(w.drives) + w.touched[at]]
+    few, many = min(lost, tagged), max(lost, tagged)
+    w.free[0] = 1.0
+    for seen in range(few):
+        w.free[seen + 1] = 0.0
+        for hits in range(seen, -1, -1):
+            chance = min((many - hits) / (drives - seen), 1.0)
+            w.free[hits + 1] += w.free[hits] * chance * boost
+            w.free[hits] *= 1 - chance
+    total = mean = 0.0
+    for hits in range(few + 1):
+        total, mean = total + w.free[hits], mean + hits * w.free[hits]
+    return total, mean / total
 
 
 @helper_kernel
@@ -67,14 +109,13 @@ def _drives(w: World, host: int) -> int:
 
 
 @helper_kernel
-def _pick(w: World, luck: Array, first: int, last: int, boost: float, least: float) -> tuple[int, float]:
-    """Take one that is `free`. The tagged ones weigh `boost` times more, or enough to have the share `least`."""
+def _pick(w: World, luck: Array, first: int, last: int, least: float) -> tuple[int, float]:
+    """Take a host that is `free`. The tagged ones have at least the share `least` between them."""
     plain = tagged = 0.0
     for at in range(first, last):
         tagged += w.free[at] * (w.tagged[at] > 0)
         plain += w.free[at] * (w.tagged[at] == 0)
-    if tagged:
-        boost = max(boost, least / (1 - least) * plain / tagged)
+    boost = max(1.0, least / (1 - least) * plain / tagged) if tagged else 1.0
     rest, picked = uniform(luck) * (plain + boost * tagged), first
     for at in range(first, last):
         if w.free[at] and rest >= 0:

@@ -14,12 +14,15 @@ def mark(w: World, s: State, on: bool) -> None:
 
 
 @helper_kernel
-def tally(w: World, s: State, step: int) -> None:
-    """Count each group's jobs, or with a `step` of 0 clear the counts."""
+def tally(w: World, s: State) -> int:
+    """Count each group's jobs, from a zero that is above all earlier counts. Returns that zero."""
+    w.rules[0].zero += w.rules[0].width
+    zero: int = w.rules[0].zero
     for job in s.jobs[: s.head[0].jobs]:
         for at in range(w.drives[job.drive].first, w.drives[job.drive].last):
             group = w.groups[w.groups_of[at]]
-            group.tally = (group.tally + 1) * step
+            group.tally = max(group.tally, zero) + 1
+    return zero
 
 
 @helper_kernel
@@ -73,18 +76,17 @@ def queue(w: World, s: State) -> None:
     """Give a row to each group in which a job that was just found meets another."""
     head = s.head[0]
     mark(w, s, True)
-    tally(w, s, 1)
+    zero = tally(w, s)
     for job in s.jobs[: head.jobs]:
         for at in range(w.drives[job.drive].first, w.drives[job.drive].last if job.urgent == 2 else 0):
             group = w.groups[w.groups_of[at]]
-            if group.tally > 1:
+            if group.tally > zero + 1:
                 if group.row < 0:
                     row = s.rows[head.rows]
                     row.group, row.serial, row.left = w.groups_of[at], 0, 1.0
                     group.row, head.rows = head.rows, head.rows + 1
                 group.tally = 0
                 refresh(w, s, group.row)
-    tally(w, s, 0)
     mark(w, s, False)
     for job in s.jobs[: head.jobs]:
         job.urgent = job.urgent > 0

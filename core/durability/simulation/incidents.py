@@ -76,15 +76,14 @@ def strike(w: World, s: State, kind: int, unit: int, count: int, incident: int) 
             vital = rules.size - rules.inner if rules.rule == NESTED else rules.share * (rules.width - most)
             reads = max(_bare_share(w, s) - bare, 0.0) * rules.stripes * vital
     elif head.jobs >= rules.tolerance:
-        tally(w, s, 1)
+        zero = tally(w, s)
         for job in s.jobs[: head.jobs]:
             for at in range(w.drives[job.drive].first, w.drives[job.drive].last if job.incident == incident else 0):
-                if w.groups[w.groups_of[at]].tally >= rules.tolerance:
+                if w.groups[w.groups_of[at]].tally >= zero + rules.tolerance:
                     w.groups[w.groups_of[at]].tally = 0
                     vital, left, _, _ = inspect(w, s, w.groups_of[at])
                     head.lost_groups += vital < 0
                     reads += max(vital, 0) * left * rules.share
-        tally(w, s, 0)
     mark(w, s, False)
     errors = reads * errors_now(w, s)
     head.errors += errors

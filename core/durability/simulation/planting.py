@@ -37,13 +37,22 @@ def aim(
         drive = place if rules.fluid else w.members[tag, place]
         return drive, 1, _hazard(w, s, log, start, drive) / chance
 
+    lean = 1.0
+    if kind == BURSTS and not rules.fluid and len(w.racks) > 1:  # towards the racks that hold most of the group
+        for one in range(rules.width):
+            rack, same = w.racks[w.hosts[w.drives[w.members[tag, one]].host].rack], 0
+            for other in range(rules.width):
+                same += rack.first <= w.members[tag, other] < rack.last
+            w.free[one] = same * same
+        place, chance = choose(w.free[: rules.width], luck)
+        lean = chance * candidates
     host = w.drives[place if rules.fluid else w.members[tag, place]].host
     unit = host if kind == HOSTS else w.hosts[host].rack
     bounds = w.hosts[unit] if kind == HOSTS else w.racks[unit]
     inside = bounds.last - bounds.first if rules.fluid else 0
     for place in range(0 if rules.fluid else rules.width):
         inside += bounds.first <= w.members[tag, place] < bounds.last
-    weight = candidates / inside
+    weight = candidates / inside / lean
     if kind != BURSTS:
         return unit, 1, weight * (rules.host_loss if kind == HOSTS else rules.rack_loss)
     if not bounds.bursts:

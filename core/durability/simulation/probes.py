@@ -11,6 +11,7 @@ from core.durability.simulation.chance import uniform
 from core.durability.simulation.fluid import amount, cover
 from core.durability.simulation.groups import inspect, mark
 from core.durability.simulation.incidents import errors_now, step, strike
+from core.durability.simulation.plan import Plan
 from core.durability.simulation.planting import aim, choose
 from core.durability.simulation.world import NESTED, State, World
 
@@ -20,24 +21,8 @@ _WORST_SHARE = 0.85  # come while the stripe is at its worst
 _GOING_ON = 0.3  # of the chains that are longer than the shortest fatal one
 
 
-class Plan(NamedTuple):
-    """Attributes:
-    kinds: how often to plant each kind of incident, by the fragments that are lacking.
-    sizes: how often a planted burst has each size.
-    kind_gains, size_gains: what the probes that chose each have found.
-    path, ends: scratch.
-    """
-
-    kinds: Floats
-    sizes: Floats
-    kind_gains: Floats
-    size_gains: Floats
-    path: Ints
-    ends: Floats
-
-
 class Batch(NamedTuple):
-    """Missions, each with its incidents in `log` from its place in `starts`, and its probes' times and weights.
+    """Missions, each with its incidents in `log` from its place in `starts`, and its probes likewise.
 
     Attributes:
         found: for each mission, what its probes found for each cause, and the data that they lost.
@@ -49,6 +34,7 @@ class Batch(NamedTuple):
     starts: Ints
     times: Floats
     weights: Floats
+    first_probes: Ints
     found: Floats
     played: Floats
 
@@ -62,13 +48,13 @@ def play(world: World, states: tuple[State, State, State], choices: Plan, missio
 @helper_kernel
 def _missions(w: World, s: State, branch: State, ahead: State, plan: Plan, batch: Batch, luck: Array) -> None:
     head = s.head[0]
-    for mission in range(len(batch.times)):
+    for mission in range(len(batch.found)):
         head.jobs = head.rows = head.taken = head.top = head.serial = head.lost_groups = 0
         head.cursor, head.end, head.now, head.errors = batch.starts[mission], batch.starts[mission + 1], 0.0, 0.0
         head.struck = 0.0
-        for probe in range(batch.times.shape[1] + 1):
-            probing = probe < batch.times.shape[1]
-            rest = (batch.times[mission, probe] if probing else w.rules[0].mission) - head.now
+        for probe in range(batch.first_probes[mission], batch.first_probes[mission + 1] + 1):
+            probing = probe < batch.first_probes[mission + 1]
+            rest = (batch.times[probe] if probing else w.rules[0].mission) - head.now
             while rest > 0 and not head.lost_groups:
                 survival = math.exp(-head.errors)
                 passed = step(w, s, batch.log, luck[1:], rest)
@@ -77,7 +63,7 @@ def _missions(w: World, s: State, branch: State, ahead: State, plan: Plan, batch
                 rest -= passed
             if probing and not head.lost_groups:
                 _copy(s, branch)
-                _probe(w, branch, ahead, plan, batch, mission, batch.weights[mission, probe], luck)
+                _probe(w, branch, ahead, plan, batch, mission, batch.weights[probe], luck)
                 head.struck = branch.head[0].struck
         batch.played[mission, 0] = 1.0 if head.lost_groups else -math.expm1(-head.errors)
         batch.played[mission, 2] = head.struck
@@ -102,8 +88,10 @@ def _probe(
     w: World, s: State, ahead: State, plan: Plan, batch: Batch, mission: int, weight: float, luck: Array
 ) -> None:
     rules, head = w.rules[0], s.head[0]
+    sort, chance = choose(plan.sorts, luck)
     if not rules.fluid:
-        weight /= _tag(w, s, luck)
+        first, count = plan.sort_starts[sort], plan.sort_starts[sort + 1] - plan.sort_starts[sort]
+        head.tag, weight = plan.by_sort[first + int(uniform(luck) * count)], weight * count / chance
     hits, widest = 0, DRIVES
     for depth in range(1, len(plan.path) + 1):
         kind, chance = choose(plan.kinds[hits], luck)
@@ -126,12 +114,15 @@ def _probe(
             gain = weight * survival * share
             batch.found[mission, widest if widest != DRIVES or head.lost_groups else READ_ERRORS] += gain
             batch.found[mission, -1] += weight * data
+            plan.sort_gains[sort] += gain
             for before in range(depth):
                 plan.kind_gains[plan.path[before, 0], plan.path[before, 1]] += gain
+                plan.going[1 + min(before, 1)] += gain * (before < 2)
                 plan.size_gains[plan.path[before, 2]] += gain * (plan.path[before, 1] == BURSTS)
-        if head.lost_groups or (depth > rules.tolerance and (rules.fluid or uniform(luck) > _GOING_ON)):
+        going = plan.going[0] if depth == 1 else 1.0 if depth <= rules.tolerance else _GOING_ON * (not rules.fluid)
+        if head.lost_groups or uniform(luck) > going:
             return
-        weight /= _GOING_ON if depth > rules.tolerance else 1.0
+        weight /= going
 
         _copy(s, ahead)
         rest, spread = _next_time(w, ahead, plan, batch.log, depth, min(hits, rules.tolerance), luck)
@@ -141,17 +132,6 @@ def _probe(
         hits = min(_planted_hits(w, s, plan, depth), rules.tolerance)
         if head.lost_groups or not spread or not hits:
             return
-
-
-@helper_kernel
-def _tag(w: World, s: State, luck: Array) -> float:
-    """Choose the group to go after, and return its chance."""
-    target, low, high = uniform(luck), 0, len(w.groups) - 1
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if w.groups[middle].upto < target else (low, middle)
-    s.head[0].tag = low
-    return float(w.groups[low].upto - (w.groups[low - 1].upto if low else 0.0))
 
 
 @helper_kernel

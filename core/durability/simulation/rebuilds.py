@@ -100,7 +100,7 @@ def _set_speeds(w: World, s: State) -> float:
         else:
             placed, placed_load = placed + 1, placed_load + load
         if rules.shared:
-            w.groups[w.groups_of[w.drives[job.drive].first]].tally += 1
+            w.groups[w.groups_of[w.drives[job.drive].first]].active += 1
 
     drives = network = 1.0  # the shares that are still free
     level = head.top
@@ -140,10 +140,10 @@ def _set_speeds(w: World, s: State) -> float:
         if job.wait >= 0:
             continue
         if rules.shared:
-            job.speed /= w.groups[w.groups_of[w.drives[job.drive].first]].tally
+            job.speed /= w.groups[w.groups_of[w.drives[job.drive].first]].active
         speed = 0.0 if job.urgent and rules.fluid else min(job.speed, each if job.spreads else in_place)
         job.speed = 1 / rules.fixed if rules.fixed else speed / rules.work / job.size
         soonest = min(soonest, job.left / job.speed)
     for job in s.jobs[: head.jobs if rules.shared else 0]:
-        w.groups[w.groups_of[w.drives[job.drive].first]].tally = 0
+        w.groups[w.groups_of[w.drives[job.drive].first]].active = 0
     return soonest

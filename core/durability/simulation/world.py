@@ -4,7 +4,6 @@ Drives are numbered so that each host's and each rack's are neighbours. Times in
 that lacks much may be restored in less time than a clock of years can tell.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,6 @@ from core.arrays import Array, Floats, Ints
 from core.codes import TwoLevel
 from core.durability.causes import LARGEST_BURST
 from core.durability.placement import Even, Listed, spread
-from core.durability.placement.listed import sorted_counts
 from core.durability.repair import Repair
 from core.durability.risk import System
 
@@ -27,14 +25,14 @@ def _record(integers: str, floats: str = "") -> np.dtype[np.void]:
 
 
 _RULES = _record(
-    "fluid clustered holders width data tolerance crowd loose budget parts size rule inner zone_extras zones_roomy",
+    "fluid clustered holders width data tolerance crowd loose budget parts size rule inner zone_extras zones_roomy zero",
     " ".join(Repair._fields) + " stripes share shape age mission scale afr steady growth period error_age "
     "host_loss rack_loss exponent spread",
 )
 # `first` and `last` bound a drive's part of `groups_of`; `job` is scratch, and -1 between uses.
 _DRIVE = _record("host cell first last job", "size lone")
 _UNIT = _record("first last rack first_host last_host", "bursts sizes_sum")
-_GROUP = _record("tally row", "upto")
+_GROUP = _record("tally row active")
 _CELL = _record("zone size places lost")
 _HEAD = _record("jobs rows taken cursor end top serial tag lost_groups", "now errors struck drain")
 # A planted job's `incident` is below 0. Its `place` is in the tagged group, or -1. It is `urgent` once it is spread.
@@ -110,7 +108,6 @@ def build(system: System, listed: Listed | None) -> World:
         drives["first"], drives["last"], groups["row"] = bounds["first"], bounds["last"], -1
         drives["size"] = 1 if listed.sizes is None else listed.sizes[order]
         drives["size"][bounds["first"] == bounds["last"]] = 0
-        groups["upto"] = np.cumsum(_interest(host_of[members], rack_of, causes.shared))
 
     life, errors, holders = causes.life, causes.errors, (listed or placement).drives
     rules = np.zeros(1, _RULES)
@@ -177,17 +174,6 @@ def _units(unit_of: Ints, count: int) -> Array:
     units["last"] = np.cumsum(sizes)
     units["first"] = units["last"] - sizes
     return units
-
-
-def _interest(hosts: Ints, rack_of: Ints, shared: bool) -> Floats:
-    """How often a probe goes after each group. The few that crowd a host or a rack get their turn too."""
-    even = np.full(len(hosts), 1 / len(hosts))
-    if not shared:
-        return even
-    crowding = sorted_counts(hosts)[:, 0] * (hosts.shape[1] + 1) + sorted_counts(rack_of[hosts])[:, 0]
-    _, kind, counts = np.unique(crowding, return_inverse=True, return_counts=True)
-    weights = 1 / np.sqrt(counts[kind])
-    return np.asarray((even + weights / math.fsum(weights)) / 2)
 
 
 def _cells(design: Even, rules: Array) -> tuple[Array, Ints]:
