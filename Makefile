@@ -5,13 +5,16 @@ PLATFORM := -c 'import platform, sys; print(sys.platform, platform.machine())'
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: sweep test lint bench
+.PHONY: sweep test test-slow lint bench
 
-sweep: .venv/.installed  ## the default experiment; add overrides with ARGS="disks=24,48"
+sweep: .venv/.installed  ## the default experiment; add overrides with ARGS="afr=3%"
 	$(BIN)/sweeps run $(ARGS)
 
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not slow" $(ARGS)
+
+test-slow: .venv/.installed-dev
+	$(BIN)/pytest --numprocesses 2 -m slow $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
