@@ -53,7 +53,7 @@ def choose(forecast: Forecast, front: Floats, known: Floats, count: int) -> Ints
     while wanted := min(count, len(rows)) - len(chosen):
         promise = _log_expected(lead, doubt * left) + _CAUTIONS[len(chosen) // stride % len(_CAUTIONS)] * chance
         best = (
-            np.argsort(-promise, kind="stable")[: min(stride, wanted)] if stride > 1 else promise.argmax(keepdims=True)
+            np.argsort(-promise, kind="stable")[: min(stride, wanted)] if stride > 1 else np.array([promise.argmax()])
         )
         chosen += best.tolist()
         left = np.minimum(left, cdist(few.features[best], few.features).min(axis=0) / reach + 1e-3)
