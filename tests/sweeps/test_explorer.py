@@ -250,6 +250,15 @@ def test_a_large_sweep_keeps_its_front_and_says_what_it_left_out(read, here, mon
     assert held == "100" if limit == "MOST_DESIGNS" else 0.7 * most < len(reader.text("#data")) <= most
 
 
+@pytest.mark.slow
+def test_a_request_would_be_noticed_and_the_page_refuses_it(read, shop):
+    reader = read(shop)
+    with reader.page.expect_console_message():
+        reader.page.evaluate("document.body.append(Object.assign(new Image(), {src: 'beside.png'}))")
+    assert any("Content Security Policy" in trouble for trouble in reader.troubles)
+    reader.troubles.clear()
+
+
 def test_figures_have_the_terminal_s_digits(read, shop):
     values = pd.Series([0, 1, -2.5, 0.99951, 12.3456, 999.4, 1234.4, 56789.2, 1.234e13, 0.00123456, 2.346e-4, 7.31e-9])
     shown = read(shop).page.evaluate("all => all.flatMap(one => [figure(one), figure(one, true)])", values.tolist())

@@ -23,7 +23,7 @@ from sweeps.columns import note
 from sweeps.report.explorer.commands import repeat_commands
 from sweeps.terminal import number, printable
 
-MOST_DESIGNS = 25_000
+MOST_DESIGNS = 20_000
 MOST_BYTES = 5_000_000
 _LONGEST_TEXT = 600
 _PROBE = 2000  # so many designs are packed first, to learn how many will fit

@@ -4,7 +4,8 @@ const MOST_BOXES = { number: 12, flag: 2, text: 40 };
 const MOST_OPTIONS = 200;
 
 function requirementFilter(data) {
-  const [box, label] = checkbox(`Only designs with ${data.requirement}`, data.meets.includes(1));
+  const met = data.meets.includes(1);
+  const [box, label] = checkbox(`Only designs with ${data.requirement}${met ? "" : " (there is none)"}`, met);
   if (data.requirement) byId("scope").append(label);
   return (row) => !box.checked || data.meets[row];
 }
