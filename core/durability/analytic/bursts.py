@@ -14,6 +14,7 @@ from core.durability.placement import Even, Placement
 
 _EXACT_UP_TO = 10  # drives; larger bursts are followed by a sample of their shapes, at a few sizes
 _SAMPLE = 32
+_LARGE_HOST = 8  # drives; smaller hosts of two sizes are not taken as one mean size
 _LARGER = (11, 12, 14, 16, 18, 21, 24, 28, 33, 39, 46, 54, 63, 73, 84, LARGEST_BURST)
 Shape = tuple[tuple[int, ...], int]  # the drives on earlier hosts, and on the last
 
@@ -32,8 +33,16 @@ def burst_hits(placement: Placement, bursts: Bursts, most: int) -> Hits:
     rate = sum(size * bursts.incidents(size)[1] for size in sizes)
     if not rate:
         return Hits(np.zeros(0), np.zeros((0, most + 1)))
+    few, fuller = divmod(placement.disks, placement.hosts)
+    share = fuller * (few + 1) / placement.disks if few < _LARGE_HOST else 0.0
+    kinds = [(1 - share, few), (share, few + 1)] if share else [(1.0, placement.disks / placement.hosts)]
+    parts = [_in_equal_hosts(placement, bursts, most, drives, rate * weight) for weight, drives in kinds]
+    return Hits(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _in_equal_hosts(placement: Placement, bursts: Bursts, most: int, drives: float, rate: float) -> Hits:
     code, hosts, racks = placement.code, placement.hosts, placement.racks
-    width, drives, in_rack = code.outer.width, placement.disks / hosts, round(hosts / racks)
+    width, in_rack = code.outer.width, round(hosts / racks)
     largest = max(min(round(placement.disks / racks), in_rack * math.ceil(drives), LARGEST_BURST), 2)
     shares, runs = _shapes(bursts, min(in_rack, largest), min(math.ceil(drives), largest), largest)
     inside = (code.inside.width, code.inside.m) if isinstance(code, TwoLevel) else None
@@ -63,7 +72,7 @@ def is_regular(placement: Placement) -> bool:
     """Whether it is as even as `burst_hits` takes it to be."""
     if not isinstance(placement, Even) or placement.hosts % placement.racks:
         return False
-    if placement.disks % placement.hosts and placement.disks < 4 * placement.hosts:
+    if placement.disks % placement.hosts and placement.disks < 3 * placement.hosts:
         return False
     return not (placement.clustered and placement.domain == "drive" and placement.hosts > 1)
 

@@ -56,7 +56,10 @@ class _Goal(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def terms(placement: Placement, slack: int, hosts: bool, racks: bool, bursts: Bursts, errors: bool) -> list[Term]:
-    """Every way, but by lone drives alone, to take more than `slack` fragments; with `errors`, or exactly that many."""
+    """Every way, but by lone drives alone, to take more than `slack` fragments; with `errors`, or exactly that many.
+
+    The fatal ones come last.
+    """
     goal, found = _Goal(placement, slack), []
     in_bursts = [NOTHING]
     if bursts.share:
@@ -76,7 +79,7 @@ def terms(placement: Placement, slack: int, hosts: bool, racks: bool, bursts: Bu
                 if sum(counts):
                     found += _completed(goal, counts, reach, fatal=True)
                     found += _completed(goal, counts, reach, fatal=False) if errors and slack else []
-    return [term for term in found if term.sets > 0]
+    return sorted((term for term in found if term.sets > 0), key=lambda term: term.fatal)
 
 
 def _growing(goal: _Goal, kind: int, base: Reach, active: bool) -> Iterator[tuple[int, Reach]]:

@@ -21,15 +21,16 @@ def risk(timing: Timing) -> Risk:
     if causes.shared:
         overlaps = _Overlaps(timing)
         kinds = bool(causes.host_loss), bool(causes.rack_loss), causes.bursts, overlaps.errors > 0
-        weighed = [(term, overlaps.hazard(term)) for term in terms(placement, placement.code.outer.tolerance, *kinds)]
-        for term, hazard in weighed:
+        found = terms(placement, placement.code.outer.tolerance, *kinds)
+        weighed = [(term, *overlaps.hazard(term)) for term in found]
+        for term, _, hazard in weighed:
             hazards[RACKS if term.racks else BURSTS if term.bursts else HOSTS] += hazard
         least = 1e-3 * sum(hazards)
-        for term, hazard in weighed:
+        for term, whole, hazard in weighed:
             if hazard > least:
                 doubted += hazard * doubt(timing, term, overlaps.longest(term))
             if term.fatal:
-                lost += hazard * term.size * timing.unrestored(*_before_last(term))
+                lost += whole * term.size * timing.unrestored(*_before_last(term))
     total = sum(hazards)
     return Risk(tuple(hazards), lost, rough=doubted > _MOST_DOUBT * total or (doubted > 0 and not total))
 
@@ -46,6 +47,7 @@ class _Overlaps:
     def __init__(self, timing: Timing) -> None:
         placement, causes, repair = timing.system
         self.timing, self.life = timing, causes.life
+        self.unreadable: dict[tuple[int, ...], float] = {}  # for the sets without redundancy that have been met
         self.errors = sum(share * errors for share, errors in timing.levels)
         self.unevenness = self.errors and sum(share * errors**2 for share, errors in timing.levels) / self.errors**2
         self.window = repair.lone_wait + repair.lone_time(placement.drives)
@@ -57,36 +59,37 @@ class _Overlaps:
         burst = repair.lone_wait, rebuild
         self.rack, self.burst = ((sum(times), 1 - times[1] / sum(times) / 2) for times in (rack, burst))
 
-    def hazard(self, term: Term) -> float:
-        """Each of its incidents in turn comes last."""
+    def hazard(self, term: Term) -> tuple[float, float]:
+        """Each of its incidents in turn comes last. With the hazard, that in which no read error came first."""
         racks, bursts, hosts, drives, fatal, sets, size, _, excess = term
-        timing, causes = self.timing, self.timing.system.causes
-        base, rest = sets, 1.0
-        if racks or bursts:
-            base *= (causes.rack_loss * self.rack[0]) ** racks * (self.life.afr * self.burst[0]) ** bursts
-            rest = self.rack[1] ** racks * self.burst[1] ** bursts
-        rate = left = 0.0
+        timing, causes, mission = self.timing, self.timing.system.causes, self.life.mission
+        rate = left = spoilt = 0.0
         if hosts:
             weight, share = timing.with_stranded_hosts(hosts - 1, drives, excess)
-            rate += (weight := weight * hosts * causes.host_loss)
-            left += weight * share
+            rate = weight * hosts * causes.host_loss
+            left, spoilt = rate * share, rate * self.unreadable.get((racks, bursts, hosts - 1, drives), 0)
         if drives:
             weight, share = timing.with_stranded_hosts(hosts, drives - 1, 0)
-            rate += (weight := weight * drives * timing.rate)
-            left += weight * share
+            weight *= drives * timing.rate
+            rate, left = rate + weight, left + weight * share
+            spoilt += weight * self.unreadable.get((racks, bursts, hosts, drives - 1), 0)
         if racks or bursts:
+            (rack, rack_left), (burst, burst_left) = self.rack, self.burst
             weight, share = timing.weight(hosts, drives)
-            rate += weight * (racks / self.rack[0] + bursts / self.burst[0])
-            left += weight * share * (racks / self.rack[0] / self.rack[1] + bursts / self.burst[0] / self.burst[1])
+            sets *= (causes.rack_loss * rack) ** racks * (self.life.afr * burst) ** bursts
+            rate += weight * (racks / rack + bursts / burst)
+            left += weight * share * (racks / rack / rack_left + bursts / burst / burst_left)
+            left *= rack_left**racks * burst_left**bursts
         if not rate:
-            return 0.0
+            return 0.0, 0.0
         if not fatal:
-            rate *= self._unreadable(size, min(rest * left / rate, 1.0))
-        others = racks + bursts + hosts + drives - 1
+            chance = self._unreadable(size, min(left / rate, 1.0))
+            rate, spoilt, self.unreadable[term[:4]] = rate * chance, 0.0, chance * (not bursts)
         if self.life.shape != 1 and drives:
-            return base * rate * exposure(self.life, self.window, drives - 1)
-        mission = self.life.mission
-        return base * rate * (mission - min(self.longest(term), mission) * others / (others + 1))
+            sets *= exposure(self.life, self.window, drives - 1)
+        else:
+            sets *= mission - min(self.longest(term), mission) * (1 - 1 / (racks + bursts + hosts + drives))
+        return sets * rate, sets * (rate - spoilt)
 
     def longest(self, term: Term) -> float:
         """The longest that one of its incidents lasts."""

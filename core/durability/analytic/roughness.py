@@ -41,7 +41,7 @@ def doubt(timing: Timing, term: Term, window: float) -> float:
         return total
     lost = placement.drives * (term.hosts / placement.hosts + term.racks / placement.racks)
     exposed = min(placement.drives, (lost + term.drives) * placement.peers)
-    total += 0.5 * exposed * _peak(life) * window * bool(term.drives) + window / life.mission
+    total += 0.5 * exposed * _peak(life) * window * bool(term.drives or not term.fatal) + window / life.mission
     if term.drives and life.shape < 0.8 and life.age < window:
         total += 0.5
     if term.hosts and timing.host_spreads:
@@ -51,8 +51,7 @@ def doubt(timing: Timing, term: Term, window: float) -> float:
             else repair.room - term.hosts * placement.host_drives
         )
         total += 0.5 * (bool(repair.swap) and (repair.room < placement.host_drives or left < term.drives + 1))
-        plain = isinstance(placement, Even) and placement.domain != "drive" and placement.groups == math.inf
-        total += 0.5 * (placement.crowded[0] > 1 and (not plain or placement.code.structure.parts > 0))
+        total += 0.5 * (placement.crowded[0] > 1)  # stripes that are partly restored may be lost too
         if timing.urgent:
             backlog = placement.drives * _peak(life) * repair.lone_time(placement.drives)
             backlog += placement.hosts * timing.weight(1, 0)[0]
@@ -81,4 +80,6 @@ def _of_unevenness(placement: Placement) -> float:
     """Drives are taken to hold equal amounts, which those of mixed sizes do not, nor those with few groups."""
     if not isinstance(placement, Even):
         return abs(placement.size_bias - 1)
+    if placement.chosen and placement.disks % placement.hosts and placement.chosen < 200:
+        return 0.2
     return 0.3 if not placement.clustered and placement.groups * placement.code.width < 6 * placement.disks else 0.0

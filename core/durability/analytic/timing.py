@@ -164,6 +164,11 @@ class Timing:
                 time = self._spread_time(hosts, drives)
             else:
                 time = self.in_place_time(hosts * self.host_drives, drives)
+                late = hosts - int(repair.room / self.host_drives)
+                if late > 0 and self.host_wait < repair.delay + repair.swap:
+                    # Hosts without spares slow the others only once their drives have come, if those are not done.
+                    missed = repair.swap / (repair.swap + time / (hosts + drives + 2))
+                    time = self.in_place_time((hosts - late * missed) * self.host_drives, drives)
                 if repair.shared and not repair.fixed:
                     time = max(time, repair.work * (hosts * placement.crowded[0] + drives))
             fewer = hosts and hosts * self._rebuilding(hosts - 1, drives)

@@ -25,7 +25,8 @@ def _record(integers: str, floats: str = "") -> np.dtype[np.void]:
 
 
 _RULES = _record(
-    "fluid clustered holders width data tolerance crowd loose budget parts size rule inner zone_extras zones_roomy zero",
+    "fluid clustered holders width data tolerance crowd loose budget parts size rule inner "
+    "zone_extras zones_roomy zero",
     " ".join(Repair._fields) + " stripes share shape age mission scale afr steady growth period error_age "
     "host_loss rack_loss exponent spread",
 )
