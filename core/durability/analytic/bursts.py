@@ -1,8 +1,9 @@
 """What one burst does to a placement's stripes."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -28,23 +29,27 @@ class Hits(NamedTuple):
 
 @lru_cache(maxsize=64)
 def burst_hits(placement: Placement, bursts: Bursts, most: int) -> Hits:
-    """The last column is for `most` fragments of the outer code, or more. The racks are taken as equal."""
-    sizes = [sum(rack) for rack in placement.rack_sizes]
-    rate = sum(size * bursts.incidents(size)[1] for size in sizes)
-    if not rate:
-        return Hits(np.zeros(0), np.zeros((0, most + 1)))
+    """The last column is for `most` fragments of the outer code, or more."""
+    rates: defaultdict[int, float] = defaultdict(float)  # by the hosts in a rack
+    for rack in placement.rack_sizes:
+        rates[len(rack)] += sum(rack) * bursts.incidents(sum(rack))[1]
     few, fuller = divmod(placement.disks, placement.hosts)
     share = fuller * (few + 1) / placement.disks if few < _LARGE_HOST else 0.0
     kinds = [(1 - share, few), (share, few + 1)] if share else [(1.0, placement.disks / placement.hosts)]
-    parts = [_in_equal_hosts(placement, bursts, most, drives, rate * weight) for weight, drives in kinds]
-    return Hits(*map(np.concatenate, zip(*parts, strict=True)))
+    parts = [
+        _in_equal_racks(placement, bursts, most, in_rack, drives, rate * weight)
+        for (in_rack, rate), (weight, drives) in product(rates.items(), kinds)
+        if rate
+    ]
+    return Hits(*map(np.concatenate, zip(Hits(np.zeros(0), np.zeros((0, most + 1))), *parts, strict=True)))
 
 
-def _in_equal_hosts(placement: Placement, bursts: Bursts, most: int, drives: float, rate: float) -> Hits:
-    code, hosts, racks = placement.code, placement.hosts, placement.racks
-    width, in_rack = code.outer.width, round(hosts / racks)
-    largest = max(min(round(placement.disks / racks), in_rack * math.ceil(drives), LARGEST_BURST), 2)
-    shares, runs = _shapes(bursts, min(in_rack, largest), min(math.ceil(drives), largest), largest)
+def _in_equal_racks(placement: Placement, bursts: Bursts, most: int, in_rack: int, drives: float, rate: float) -> Hits:
+    code, hosts, racks, width = placement.code, placement.hosts, placement.racks, placement.code.outer.width
+    largest = max(min(round(in_rack * drives), LARGEST_BURST), 2)
+    shares, runs = _shapes(
+        bursts, min(in_rack, largest), min(max(math.ceil(drives), -(-largest // in_rack)), largest), largest
+    )
     inside = (code.inside.width, code.inside.m) if isinstance(code, TwoLevel) else None
     domain = placement.domain if isinstance(placement, Even) else placement.apparent_domain
     if domain == "host" and isinstance(placement, Even) and placement.clustered and not hosts % racks:

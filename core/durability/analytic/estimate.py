@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from core.durability.analytic import draining
 from core.durability.analytic.chain import lone_losses
 from core.durability.analytic.counting import Term, shared_data, terms
 from core.durability.analytic.lifetimes import exposure
@@ -23,12 +26,19 @@ def risk(timing: Timing) -> Risk:
         kinds = bool(causes.host_loss), bool(causes.rack_loss), causes.bursts, overlaps.errors > 0
         found = terms(placement, placement.code.outer.tolerance, *kinds)
         weighed = [(term, *overlaps.hazard(term)) for term in found]
+        if followed := draining.applies(timing):
+            hazards[HOSTS] = overlaps.drained()
+            scale = hazards[HOSTS] / (
+                sum(part for term, _, part in weighed if not term.racks + term.bursts) or math.inf
+            )
         for term, _, hazard in weighed:
-            hazards[RACKS if term.racks else BURSTS if term.bursts else HOSTS] += hazard
+            if term.racks or term.bursts or not followed:
+                hazards[RACKS if term.racks else BURSTS if term.bursts else HOSTS] += hazard
         least = 1e-3 * sum(hazards)
         for term, whole, hazard in weighed:
             if hazard > least:
-                doubted += hazard * doubt(timing, term, overlaps.longest(term))
+                exact = followed and not term.racks + term.bursts
+                doubted += hazard * (scale if exact else 1) * doubt(timing, term, overlaps.longest(term), exact)
             if term.fatal:
                 lost += whole * term.size * timing.unrestored(*_before_last(term))
     total = sum(hazards)
@@ -90,6 +100,26 @@ class _Overlaps:
         else:
             sets *= mission - min(self.longest(term), mission) * (1 - 1 / (racks + bursts + hosts + drives))
         return sets * rate, sets * (rate - spoilt)
+
+    def drained(self) -> float:
+        """The hazard of all sets of hosts and drives, from `draining`."""
+        timing, life = self.timing, self.life
+        placement, causes, repair = timing.system
+        spare, blocked, rebuild = timing.stranding()
+        powers, sets, fatal, reads = draining.ways(placement, spare if repair.swap else placement.code.m)
+        speed = min((placement.drives - timing.host_drives) / (repair.reads_many + 1), repair.cap_many)
+        unit = repair.work * placement.drives / placement.code.width / speed
+        wait = repair.delay + blocked * (repair.swap + rebuild)
+        factors = np.array([causes.host_loss, timing.rate, wait, repair.delay, unit])
+        years = np.full(placement.code.m + 2, life.mission - min(self.host_window, life.mission) / 2)
+        if life.shape != 1:
+            years[1:] = [exposure(life, self.window, others) for others in range(len(years) - 1)]
+        spread = self.unevenness * 4 / 3 - 1 if self.errors else 1.0
+        clean = (1 + self.errors * reads * spread) ** (-1 / spread)
+        return float(
+            (sets * (factors**powers).prod(axis=1) * years[powers[:, 1].astype(int)])
+            @ np.where(fatal, clean, 1 - clean)
+        )
 
     def longest(self, term: Term) -> float:
         """The longest that one of its incidents lasts."""

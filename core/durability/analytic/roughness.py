@@ -27,8 +27,8 @@ def lone_doubt(timing: Timing) -> float:
     return max(timing.stranded / 2, _of_unevenness(placement), _of_refills(timing, most, backlog))
 
 
-def doubt(timing: Timing, term: Term, window: float) -> float:
-    """`window` is the longest that one of its incidents lasts."""
+def doubt(timing: Timing, term: Term, window: float, followed: bool) -> float:
+    """`window` is the longest that one of its incidents lasts; `followed`, whether `draining` stands in for it."""
     placement, causes, repair = timing.system
     life, incidents = causes.life, term.racks + term.bursts + term.hosts + term.drives
     total = max(0.5 * term.unsure, _of_unevenness(placement))
@@ -42,6 +42,7 @@ def doubt(timing: Timing, term: Term, window: float) -> float:
     lost = placement.drives * (term.hosts / placement.hosts + term.racks / placement.racks)
     exposed = min(placement.drives, (lost + term.drives) * placement.peers)
     total += 0.5 * exposed * _peak(life) * window * bool(term.drives or not term.fatal) + window / life.mission
+    total += 0.3 * (bool(term.racks) and repair.shared)
     if term.drives and life.shape < 0.8 and life.age < window:
         total += 0.5
     if term.hosts and timing.host_spreads:
@@ -50,8 +51,8 @@ def doubt(timing: Timing, term: Term, window: float) -> float:
             if repair.room < term.hosts * placement.host_drives
             else repair.room - term.hosts * placement.host_drives
         )
-        total += 0.5 * (bool(repair.swap) and (repair.room < placement.host_drives or left < term.drives + 1))
-        total += 0.5 * (placement.crowded[0] > 1)  # stripes that are partly restored may be lost too
+        total += 0.25 * (bool(repair.swap) and (repair.room < placement.host_drives or left < term.drives))
+        total += 0.5 * (placement.crowded[0] > 1 and not followed)  # stripes that are partly restored may be lost too
         if timing.urgent:
             backlog = placement.drives * _peak(life) * repair.lone_time(placement.drives)
             backlog += placement.hosts * timing.weight(1, 0)[0]

@@ -86,9 +86,7 @@ class Timing:
         if excess and self.urgent:
             row = self._together(hosts, drives)
             weight += (lower_levels(placement, hosts, excess) - 1) * weight * (1 - row[0] / (sum(row) or 1))
-        spare = int(repair.room / self.host_drives)
-        blocked = _room_taken(placement.hosts * causes.host_loss * repair.swap, spare, 1)[0] if repair.swap else 0.0
-        rebuild = self.in_place_time(self.host_drives, 0)
+        spare, blocked, rebuild = self.stranding()
         window, left = repair.delay + repair.swap + rebuild, weight * left
         for stuck in range(1, hosts + 1 if blocked else 0):
             other, rest = self.weight(hosts - stuck, drives)
@@ -100,6 +98,13 @@ class Timing:
             )
             weight, left = weight + other, left + other * rest * (1 - rebuild / window / 2)
         return weight, left / weight if weight else 1.0
+
+    def stranding(self) -> tuple[int, float, float]:
+        """The hosts that there is room for, the chance that others hold it all, and a host's rebuild in place."""
+        placement, causes, repair = self.system
+        spare = int(repair.room / self.host_drives)
+        blocked = _room_taken(placement.hosts * causes.host_loss * repair.swap, spare, 1)[0] if repair.swap else 0.0
+        return spare, blocked, self.in_place_time(self.host_drives, 0)
 
     def unrestored(self, hosts: int, drives: int) -> float:
         """The share of their stripes that one more failure takes. A group that is rebuilt in place is lost whole."""
@@ -170,7 +175,8 @@ class Timing:
                     missed = repair.swap / (repair.swap + time / (hosts + drives + 2))
                     time = self.in_place_time((hosts - late * missed) * self.host_drives, drives)
                 if repair.shared and not repair.fixed:
-                    time = max(time, repair.work * (hosts * placement.crowded[0] + drives))
+                    held = placement.crowded[0] * placement.code.width // placement.code.outer.width
+                    time = max(time, repair.work * (hosts * held + drives))
             fewer = hosts and hosts * self._rebuilding(hosts - 1, drives)
             fewer += drives and drives * self._rebuilding(hosts, drives - 1)
             known = self._rebuilds[hosts, drives] = time * fewer / (hosts + drives)

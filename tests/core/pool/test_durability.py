@@ -114,6 +114,24 @@ def test_simulate_agrees_with_analytic(placement, values):
     assert abs(simulated["p_loss"] - exact["p_loss"]) < 3 * simulated["p_loss_stderr"] + 0.02 * exact["p_loss"]
 
 
+@pytest.mark.parametrize(
+    "values",
+    [
+        {"code": "10+5", "disks": 192, "hosts": 12, "placement": "declustered", "fill": 0.8},  # few stripes lack most
+        {"code": "8+3", "disks": 96, "hosts": 8, "placement": "declustered", "fill": 0.8, "ure_rate": 0},
+        {"code": "10+5", "disks": 192, "hosts": 24, "network_rate": "25Gb/s"},  # spares for one host
+        {"code": "12+4", "disks": 192, "hosts": 4, "rebuild_rate": 50},  # a read error is all but certain
+        {"code": "4+2/6+2", "disks": 96, "hosts": 12, "repair": "shared"},
+        {"code": "12+4", "disks": 80, "hosts": 24, "placement": "declustered", "site": "bursty"},  # hosts of two sizes
+    ],
+)
+def test_the_closed_form_follows_hosts_where_the_first_order_is_not_plain(values):
+    exact, simulated = (pool(**{"site": "typical"} | values, method=method, relative_error="3%") for method in METHODS)
+    assert exact["p_loss"] == pytest.approx(
+        simulated["p_loss"], abs=0.15 * simulated["p_loss"] + 2 * simulated["p_loss_stderr"]
+    )
+
+
 def test_the_closed_form_is_within_15_percent_unless_it_says_otherwise():
     """With 8 parities and declustering it is too low by half, which is why there is a flag."""
     assert bare_pool(3, code="20+8", disks=60, afr="2%", placement="declustered", fill=0.8)["p_loss_is_rough"]
