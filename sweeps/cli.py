@@ -1,8 +1,6 @@
 """The `sweeps` command. Nothing heavy is imported until a command needs it."""
 
 import argparse
-import atexit
-import gc
 import importlib
 import io
 import os
@@ -13,6 +11,7 @@ from typing import Any, NoReturn
 
 from core.errors import InputError, suggest
 from sweeps.collect.options import add_collect_options
+from sweeps.commands import garbage
 
 _EXAMPLES = """examples:
   sweeps run                      the default experiment
@@ -45,12 +44,12 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit status: 0 done, 1 some trial ended in error, 2 bad usage or input, 130 interrupted."""
+    if arguments is None:  # the process is ours
+        garbage.pause()
     status = _status(list(sys.argv[1:] if arguments is None else arguments))
     if status == 130 and arguments is None and any(t.name == "sweeps-inline" for t in threading.enumerate()):
         sys.stderr.flush()
         os._exit(status)  # all is saved, and a kernel that is still running must not see Python taken down around it
-    if status == 130:
-        atexit.register(gc.freeze)  # spares the last collection, which takes up to a second
     return status
 
 
@@ -62,6 +61,8 @@ def _status(arguments: list[str]) -> int:
     try:
         options = _parse(arguments)
         module = importlib.import_module(f"sweeps.commands.{options.module}")
+        if options.command != "run":  # which has its study to import first
+            garbage.resume()
         status: int = getattr(module, f"{options.command}_command")(options)
         sys.stdout.flush()
     except InputError as error:

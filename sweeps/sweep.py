@@ -1,6 +1,5 @@
 """One sweep from request to result folder: config, grid, engine, store."""
 
-import importlib.metadata
 import json
 import platform
 import time
@@ -23,7 +22,7 @@ from sweeps.engine.dispatch import Dispatcher, Sink
 from sweeps.engine.inline import Inline
 from sweeps.engine.machine import require_supported_system
 from sweeps.engine.preparations import Preparations
-from sweeps.engine.shipping import LIBRARIES
+from sweeps.engine.shipping import LIBRARIES, version_of
 from sweeps.grid.block import Trials
 from sweeps.grid.grid import Grid, Outline
 from sweeps.ids import Hashes, locate, to_text
@@ -258,9 +257,7 @@ class Sweep:
 
     def _launch(self) -> dict[str, Any]:
         recipe = self.recipe
-        versions = {
-            name: importlib.metadata.version(name) for name in ("storage-sweeps", "ray", "hydra-core", *LIBRARIES)
-        }
+        versions = {name: version_of(name) for name in ("storage-sweeps", "ray", "hydra-core", *LIBRARIES)}
         optimised = [*recipe.minimize, *recipe.maximize] if recipe.search else []
         return {
             "command": recipe.request.command,

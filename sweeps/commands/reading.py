@@ -64,8 +64,9 @@ def report_command(options: Namespace) -> int:
 
 def print_trial(results: StoredResults, names: Sequence[str]) -> None:
     """The only trial of `results`, a value a line."""
+    units = results.units
     rows = [
-        (name, with_unit(name, value, results.units), note(results.column(name), "help"))
+        (name, with_unit(name, value, units), note(results.column(name), "help"))
         for name, value in next(iter(results.arrow(names, only_ok=False).to_pylist()), {}).items()
         if value is not None and value == value
     ]

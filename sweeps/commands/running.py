@@ -11,6 +11,7 @@ from rich.console import Console
 
 from core.errors import InputError
 from sweeps.columns import note
+from sweeps.commands import garbage
 from sweeps.config.overrides import as_typed, split_override
 from sweeps.config.recipe import Recipe, Request
 from sweeps.grid.member import Member
@@ -40,6 +41,7 @@ def plan_command(options: Namespace) -> int:
 def run_command(options: Namespace) -> int:
     request = _request(options)
     sweep = Sweep(request, warn)
+    garbage.resume()
     _print_axes(sweep, errors)
     try:
         tally = sweep.run(Progress())

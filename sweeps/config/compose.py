@@ -7,17 +7,20 @@ import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, cast
 
 from hydra._internal.config_loader_impl import ConfigLoaderImpl
+from hydra._internal.config_repository import CachingConfigRepository, IConfigRepository
 from hydra._internal.core_plugins.file_config_source import FileConfigSource
+from hydra._internal.defaults_list import create_defaults_list
 from hydra._internal.sources_registry import SourcesRegistry
 from hydra._internal.utils import create_config_search_path
+from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 from hydra.plugins.config_source import ConfigResult, ConfigSource
-from hydra.types import RunMode
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from core.errors import InputError
@@ -41,6 +44,7 @@ class Composed:
 
 
 _SHIPPED_COMPOSITIONS: dict[tuple[str, ...], Composed] = {}
+_parsed = lru_cache(maxsize=64)(parse_yaml)  # each composition reads its files anew
 
 
 class _TolerantSource(FileConfigSource):
@@ -63,7 +67,7 @@ class _TolerantSource(FileConfigSource):
         file = self._file(config_path)
         assert file is not None
         text = read_text(file, MAX_BYTES)
-        content, header = parse_yaml(text, str(file)), ConfigSource._get_header_dict(text[:512])
+        content, header = _parsed(text, str(file)), ConfigSource._get_header_dict(text[:512])
         if file.parent.name in WHOLE_GROUPS:
             header["package"] = header.get("package") or "_global_"
         if header.get("package") == "_global_":
@@ -72,6 +76,13 @@ class _TolerantSource(FileConfigSource):
             return ConfigResult(self.provider, self.full_path(), OmegaConf.create(content), header)
         except OmegaConfBaseException as error:
             raise InputError(f"{file}: {error.full_key}: {str(error).splitlines()[0]}.") from None
+
+
+class _Files(CachingConfigRepository):
+    """The files of one composition, each read once. Hydra would first copy every config that it has in store."""
+
+    def __init__(self, repository: IConfigRepository) -> None:
+        self.delegate, self.cache = repository, {}
 
 
 class Composer:
@@ -143,14 +154,23 @@ class Composer:
         if tuple(overrides) not in self._composed:
             try:
                 with warnings.catch_warnings(action="ignore"):
-                    config = self._loader.load_configuration("config", overrides, RunMode.RUN, from_shell=False)
+                    config, known = self._merge(overrides)
             except (HydraException, OmegaConfBaseException, ValueError, TypeError, RecursionError) as error:
                 raise self._plain(error) from None
             values = cast(dict[str, Any], OmegaConf.to_container(config))
-            known = values.pop("hydra")["runtime"]["choices"]
+            values.pop("hydra", None)
             choices = {group: option for group, option in known.items() if not group.startswith("hydra")}
             self._composed[tuple(overrides)] = Composed(values, choices, values.pop(SECTION, {}))
         return self._composed[tuple(overrides)]
+
+    def _merge(self, overrides: list[str]) -> tuple[DictConfig, dict[str, Any]]:
+        """Hydra's composition, and each group's option. It leaves out Hydra's own settings, which take far longer."""
+        parsed, files = OverridesParser.create().parse_overrides(overrides), _Files(self._loader.repository)
+        defaults = create_defaults_list(files, "config", parsed, prepend_hydra=False, skip_missing=False)
+        config = self._loader._compose_config_from_defaults_list(defaults.defaults, files)
+        OmegaConf.set_struct(config, True)
+        self._loader._apply_overrides_to_config(defaults.config_overrides, config)
+        return config, defaults.overrides.known_choices
 
     def _plain(self, error: Exception) -> InputError:
         if isinstance(error, InputError):

@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from threadpoolctl import threadpool_limits
 
 from sweeps.config.settings import Settings
-from sweeps.engine import ray_session
 from sweeps.engine.backend import Backend
 from sweeps.engine.inline import Inline
 from sweeps.engine.shipping import package_code
@@ -22,6 +21,8 @@ def choose_backend(
     address = settings.address or os.environ.get("RAY_ADDRESS") or "local"
 
     def start_ray() -> Backend:
+        from sweeps.engine import ray_session
+
         borrowed = ray_session.caller_has_ray()
         local = address == "local" and not borrowed
         code = package_code(snapshot, local)

@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.metadata
+import re
 from pathlib import Path
 from typing import Any
 
@@ -34,9 +35,16 @@ def package_code(snapshot: Snapshot, local: bool) -> dict[str, Any]:
         ],
         "bundles": bundles,
         "state": state,
-        "versions": {} if local else {name: importlib.metadata.version(name) for name in LIBRARIES},
+        "versions": {} if local else {name: version_of(name) for name in LIBRARIES},
         "environment": ONE_THREAD | ({"HOME": str(home())} if local and home() else {}),
     }
+
+
+def version_of(library: str) -> str:
+    """As `importlib.metadata.version`, which would parse the whole of a library's README on the way."""
+    found = importlib.metadata.distribution(library)
+    line = re.search(r"(?m)^Version: *(\S+)", found.read_text("METADATA") or "")
+    return line[1] if line else found.version
 
 
 def _bundle(sources: Sources) -> dict[str, Any]:
