@@ -5,7 +5,7 @@ import sys
 
 from benchmarks.measure import yardstick_seconds
 
-NAMES = ("engine", "analysis", "search", "pool", "provision", "array", "failslow", "layout", "energy")
+NAMES = ("startup", "engine", "analysis", "search", "pool", "provision", "array", "failslow", "layout", "energy")
 
 
 def main(names: list[str]) -> None:

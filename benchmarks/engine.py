@@ -28,18 +28,6 @@ def figures() -> Iterator[Figure]:
             "none",
             None,
         )
-        for command in ("--help", "list"):
-            seconds, bare = (
-                run_sweeps(folder, command).seconds,
-                run_process([sys.executable, "-c", "import pandas"], folder).seconds,
-            )
-            yield Figure(
-                f"`sweeps {command}`",
-                f"{seconds:.2f} s",
-                f"importing pandas: {bare:.2f} s",
-                "under 1 s",
-                seconds < 1,
-            )
 
 
 def _throughput(folder: Path, run: list[str]) -> Iterator[Figure]:

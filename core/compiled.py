@@ -1,31 +1,35 @@
 """`@kernel`: numba compilation, with a disk cache that cannot go stale.
 
 numba's own cache misses an edit to a helper in another file. Ours is keyed on the source of the kernel's whole
-package and of `core`'s shared modules, so a kernel may call any kernel of its own package, and none of another. It
-lies in the user's cache folder, where it serves every copy of the same code, read-only ones too. If it is
-full, damaged or nowhere to be had, kernels are compiled as if there were none.
+package and of `core`'s shared modules, so a kernel may call any kernel of its own package, and none of another. If
+the cache is full, damaged or nowhere to be had, kernels are compiled as if there were none.
+
+Only a kernel that Python calls is optimised and turned into machine code, together with all that it calls. numba
+would do both at each level of calls, and so many times over for the innermost.
 """
 
 import contextlib
-import hashlib
 import os
 import pickle
-import sys
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
+from numba.core.caching import FunctionCache
 from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 
+from core import kernel_cache
 from core.mixing import scramble
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy"}
+_UNUSABLE = (OSError, EOFError, pickle.UnpicklingError)
 
 
 def kernel(function: _Function) -> _Function:
@@ -40,19 +44,54 @@ def bare_kernel(function: _Function) -> _Function:
 
 def helper_kernel(function: _Function) -> _Function:
     """As `bare_kernel`, not inlined: the quickest to compile. Only kernels may call it."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "pipeline_class": _ForLinking}
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    if not numba.config.DISABLE_JIT:  # numba would compile it anew for each constant that it is called with
-        template = dispatcher.get_call_template
-        dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return function if numba.config.DISABLE_JIT else cast(_Function, _callee(function, _OPTIONS | {"_nrt": False}))
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
+    """The short cuts are for our own kernels. A user's may need more of numba, such as recursion or hashed text."""
+    if numba.config.DISABLE_JIT:
+        return function
+    ours = str(function.__module__).startswith(("core.", "sweeps."))
+    options = _OPTIONS | {"no_cfunc_wrapper": ours} | options
+    dispatcher = (_Kernel if ours else CPUDispatcher)(function, targetoptions=options)
+    if folder := _cache_folder(Path(function.__code__.co_filename).parent):
+        dispatcher._cache = _Cache(function, quick=ours)
+        unlocked = dispatcher.compile
+
+        def compile_once(signature: Any) -> Any:
+            """Workers that start together wait for the first, and do not write over each other's files."""
+            with global_compiler_lock, contextlib.ExitStack() as stack:
+                with contextlib.suppress(OSError, NotImplementedError):  # a file system that is full, or has no locks
+                    stack.enter_context(kernel_cache.lock(folder, os.getpid()))
+                return unlocked(signature)
+
+        dispatcher.compile = compile_once
     return cast(_Function, dispatcher)
 
 
-class _ForLinking(Compiler):  # type: ignore[misc]
-    """Leaves a helper as LLVM's code, for the kernel that takes it in to optimise and turn into machine code.
+class _Kernel(CPUDispatcher):  # type: ignore[misc]
+    """A function as Python calls it. Kernels see its twin instead."""
 
-    numba would do both for each helper together with all that it calls, and so many times over for the innermost.
-    """
+    @cached_property
+    def _twin(self) -> Any:
+        return _callee(self.py_func, self.targetoptions)
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.types.Dispatcher(self._twin)
+
+
+def _callee(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """A function as kernels call it. numba would compile it anew for each constant that it is called with."""
+    unwrapped = options | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    dispatcher = CPUDispatcher(function, targetoptions=unwrapped, pipeline_class=_ForLinking)
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return dispatcher
+
+
+class _ForLinking(Compiler):  # type: ignore[misc]
+    """Leaves a function as LLVM's code, for the kernel that takes it in."""
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
@@ -60,6 +99,30 @@ class _ForLinking(Compiler):  # type: ignore[misc]
         library._optimize_final_module = lambda: None
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
         self.state.targetctx.get_executable = lambda *_: {}.popitem  # numba wants some built-in of its own as a key
+
+
+class _Cache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], quick: bool) -> None:
+        self._quick = quick
+        before = numba.config.CACHE_LOCATOR_CLASSES
+        numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
+        try:
+            super().__init__(function)
+        finally:
+            numba.config.CACHE_LOCATOR_CLASSES = before
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Our machine code needs only numba's run-time. numba would first load its whole compiler, and SciPy too."""
+        rtsys.initialize(context)
+        with contextlib.suppress(*_UNUSABLE):
+            if loaded := (self._load_overload if self._quick else super().load_overload)(signature, context):
+                return loaded
+        kernel_cache.begin_compiling(Path(self.cache_path))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with contextlib.suppress(*_UNUSABLE):
+            super().save_overload(signature, compiled)
 
 
 @dataclass(frozen=True)
@@ -86,57 +149,8 @@ class Locator:
         return str(self.line)
 
 
-def _compile(function: _Function, **options: Any) -> _Function:
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
-    before = numba.config.CACHE_LOCATOR_CLASSES
-    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"  # read once, when the function is decorated
-    try:
-        dispatcher = numba.njit(cache=folder is not None, nogil=True, error_model="numpy", **options)(function)
-    finally:
-        numba.config.CACHE_LOCATOR_CLASSES = before
-    if folder and not numba.config.DISABLE_JIT:
-        unlocked = dispatcher.compile
-
-        def compile_once(signature: Any) -> Any:
-            """Workers that start together wait for the first, and do not write over each other's files."""
-            with global_compiler_lock, contextlib.ExitStack() as stack:
-                with contextlib.suppress(OSError, NotImplementedError):  # a file system that is full, or has no locks
-                    stack.enter_context(_lock(folder, os.getpid()))
-                return unlocked(signature)
-
-        for name in ("load_overload", "save_overload"):
-            setattr(dispatcher._cache, name, _optional(getattr(dispatcher._cache, name)))
-        dispatcher.compile = compile_once
-    return cast(_Function, dispatcher)
-
-
-def _optional(access: Callable[..., Any]) -> Callable[..., Any]:
-    def attempt(*arguments: Any) -> Any:
-        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            return access(*arguments)
-
-    return attempt
-
-
-@cache
-def _lock(folder: Path, process: int) -> FileLock:
-    """One for each process, since a forked child must not use its parent's."""
-    return FileLock(folder / "lock")
-
-
-@cache
 def _cache_folder(package: Path) -> Path | None:
-    digest = hashlib.blake2b(f"{numba.__version__} {sys.version_info[:2]}".encode(), digest_size=8)
-    for source in (*sorted(Path(__file__).parent.glob("*.py")), *sorted(package.rglob("*.py"))):
-        digest.update(source.read_bytes())
-    try:
-        root = os.environ.get("NUMBA_CACHE_DIR") or os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-        folder = Path(root, "storage-sweeps", f"{package.name}-{digest.hexdigest()}")
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, RuntimeError):
-        return None
-    return folder
+    return kernel_cache.folder_for(package, numba.__version__)
 
 
 scrambled = bare_kernel(scramble)

@@ -192,7 +192,7 @@ class Reach:
 
     def _add_object(self, value: Any) -> None:
         kind = type(value)
-        library = kind.__module__.partition(".")[0]
+        library = "numba" if kind.__module__ == "core.compiled" else kind.__module__.partition(".")[0]
         if value is os.environ:
             self.unseen.add("environ")
         elif any(value is shared for shared in _SHARED_GENERATORS):

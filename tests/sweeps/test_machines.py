@@ -66,9 +66,23 @@ def test_a_kernel_runs_though_its_cache_is_full(tmp_path, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(compiled, "_cache_folder", lambda _: tmp_path)
-    monkeypatch.setattr(compiled, "_lock", full)
+    monkeypatch.setattr("core.kernel_cache.lock", full)
     monkeypatch.setattr("numba.core.caching.IndexDataCacheFile._open_for_write", full)
     assert compiled.kernel(lambda x: x + 1)(1) == 2
+
+
+@pytest.mark.parametrize("engine", ["inline", pytest.param("ray", marks=pytest.mark.slow)])
+def test_a_run_says_once_that_it_compiles_and_the_next_does_not(here, engine):
+    (here / "conf/study").mkdir(parents=True)
+    (here / "conf/study/own.yaml").write_text("model: own.run\na: 1\n")
+    (here / "own.py").write_text(
+        "from core.compiled import kernel\n@kernel\ndef double(a):\n    return 2 * a\n"
+        "def run(a: int) -> dict:\n    return {'b': double(a), 'c': double(a / 2)}\n"
+    )
+    variables = os.environ | {"NUMBA_CACHE_DIR": str(here / "cache"), "PYTHONPATH": str(ROOT)}
+    words = ["run", "--config-dir", "conf", "study=own", f"run.engine={engine}"]
+    runs = [finish(start(*words, f"a={a}", env=variables)) for a in (1, 2)]
+    assert [(status, output.count("Compiling")) for status, output in runs] == [(0, 1), (0, 0)], runs
 
 
 def test_macos_gets_a_full_sync_and_windows_a_clear_message(toy, tmp_path, monkeypatch):
