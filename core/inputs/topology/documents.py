@@ -9,11 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from core.errors import InputError, quote
-from core.inputs.text import blocks, is_parquet, read_text
+from core.inputs.text import head, read_text
 
 MAX_BYTES = 256 << 20
 MAX_NAME = 256
-_START_BYTES = 1 << 16
 _LINE_CHARS = 4096  # only lists of removed snapshots are longer
 
 Line = tuple[int, str]
@@ -62,12 +61,7 @@ def tidy(text: str) -> str:
 
 def start_of(path: Path) -> str:
     """The first 64 KiB without blank lines, to tell a format by. JSON may be all one line, after an empty one."""
-    start = b""
-    for block in () if is_parquet(path) else blocks(path, size=_START_BYTES):
-        start += block
-        if len(start) >= _START_BYTES // 2:
-            break
-    lines = tidy(start[:_START_BYTES].decode(errors="ignore")).split("\n")
+    lines = tidy("\n".join(head(path))).split("\n")
     return "\n".join(line.rstrip() for line in lines if line.strip())
 
 

@@ -48,9 +48,9 @@ def test_a_run_says_what_it_took(cli):
 def test_an_unknown_file_is_refused_after_one_look_at_its_start(start, source, monkeypatch):
     pieces, decoded = [], text._decoded
     monkeypatch.setattr(text, "_decoded", lambda *given: (pieces.append(len(p)) or p for p in decoded(*given)))
-    with pytest.raises(InputError, match="in a known format"):
+    with pytest.raises(InputError, match="a cluster's description in a known format"):
         inspect(source(gzip.compress(b"[" + start * (2_000_000 // len(start)), 1)))
-    assert sum(pieces) <= 4 * 2**16
+    assert sum(pieces) <= 2 * 2**16
 
 
 def test_too_many_values_are_refused_before_the_slow_parser_sees_them(monkeypatch):
