@@ -7,13 +7,13 @@ import numpy as np
 
 from core.arrays import Floats, Ints
 from core.assess.reading import TB, Question
+from core.clusters import changes, crush, recovery, space
 from core.codes import CephLrc, Clay, Code
 from core.durability.placement import Listed, Topology
 from core.errors import Invalid, quote
 from core.inputs.topology.cluster import DRIVE_LEVEL, HOLE, Cluster, Pool
 from core.operation.build import Build
 from core.streams import stream
-from core.systems import changes, crush, recovery, space
 from core.systems.ceph import default_pg_count
 
 _MOST_FOLLOWED = 3000  # drives, for which it is worked out where each one's data would go

@@ -1,10 +1,11 @@
 """The families of codes. In each, `k` counts the data fragments of a stripe and `m` all the others."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
+from core.codes import spellings
 from core.codes.patterns import Structure
-from core.errors import Invalid
+from core.errors import InputError, Invalid, quote
 
 MAX_WIDTH = 1024
 
@@ -19,9 +20,7 @@ class Code:
     @classmethod
     def parse(cls, text: str) -> "Code":
         """Read any spelling, such as `8+3`, `8-of-11`, `3x`, `raid6:8`, `lrc:12+2+2` or `10+2/17+3`."""
-        from core.codes.spellings import parse
-
-        return parse(text)
+        return _parse(text)
 
     def __str__(self) -> str:
         return f"{self.width}x" if self.k == 1 and self.m else f"{self.k}+{self.m}"
@@ -190,3 +189,19 @@ class SetParity(Code):
 
     def __str__(self) -> str:
         return f"EC:{self.m}" if self.m >= 0 else "EC:default"
+
+
+_FAMILIES = {"plain": Code, "clay": Clay, "azure": AzureLrc, "ceph": CephLrc, "draid": Draid, "set": SetParity}
+
+
+@lru_cache(maxsize=4096)
+def _parse(text: str) -> Code:
+    family, numbers = spellings.read(text)
+    code: Code
+    if family == "two levels":
+        code = TwoLevel.of(Code(*numbers[:2]), Code(*numbers[2:]))
+    else:
+        code = _FAMILIES[family](*numbers)
+    if code.width > MAX_WIDTH:
+        raise InputError(f"the code {quote(text)} is wider than {MAX_WIDTH} fragments.")
+    return code

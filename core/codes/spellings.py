@@ -1,9 +1,8 @@
 """The ways in which people spell codes."""
 
 import re
-from functools import lru_cache
+from typing import Literal, NamedTuple
 
-from core.codes.families import MAX_WIDTH, AzureLrc, CephLrc, Clay, Code, Draid, SetParity, TwoLevel
 from core.errors import InputError, quote
 
 _RAID_PARITY = {"raid0": 0, "raid5": 1, "raid6": 2, "raidz": 1, "raidz1": 1, "raidz2": 2, "raidz3": 3}
@@ -15,8 +14,14 @@ _FORMS = (
 )
 
 
-@lru_cache(maxsize=4096)
-def parse(text: str) -> Code:
+class Spelled(NamedTuple):
+    """A family of codes, and the numbers that its class takes. Two levels have k and m across hosts, then inside."""
+
+    family: Literal["plain", "clay", "azure", "ceph", "two levels", "draid", "set"]
+    numbers: tuple[int, ...]
+
+
+def read(text: str) -> Spelled:
     spelling = re.sub(r"\s*([-+:,=()/])\s*", r"\1", text.strip().lower())
     if "/" in spelling:
         code = _two_level(spelling, text)
@@ -27,19 +32,17 @@ def parse(text: str) -> Code:
     elif spelling.startswith("draid"):
         code = _draid(spelling[5:], text)
     elif match := re.fullmatch(rf"ec:(?:{_N}|default)", spelling):
-        code = SetParity(0, int(match[1] or -1))
+        code = Spelled("set", (0, int(match[1] or -1)))
     else:
-        code = _plain(spelling, text)
-    if code.width > MAX_WIDTH:
-        raise InputError(f"the code {quote(text)} is wider than {MAX_WIDTH} fragments.")
+        code = Spelled("plain", _plain(spelling, text))
     return code
 
 
-def _plain(spelling: str, text: str) -> Code:
+def _plain(spelling: str, text: str) -> tuple[int, int]:
     k, m = _data_and_parity(spelling, text)
     if k < 1 or m < 0:
         raise InputError(f"the code {quote(text)} leaves {k} data and {m} parity fragments.")
-    return Code(k, m)
+    return k, m
 
 
 def _data_and_parity(spelling: str, text: str) -> tuple[int, int]:
@@ -73,19 +76,18 @@ def _data_and_parity(spelling: str, text: str) -> tuple[int, int]:
     raise InputError(f"{quote(text)} is not a code. {_FORMS}")
 
 
-def _two_level(spelling: str, text: str) -> Code:
+def _two_level(spelling: str, text: str) -> Spelled:
     how = "Write the code across hosts, then the one inside each: 10+2/17+3."
     try:
         across, inside = (_plain(re.sub(r"^\((.*)\)$", r"\1", part), text) for part in spelling.split("/"))
     except ValueError:
         raise InputError(f"{quote(text)} is not two plain codes. {how}") from None
-    if not inside.m or not across.m:
+    if not inside[1] or not across[1]:
         raise InputError(f"{quote(text)} needs parity at both levels. {how}")
-    return TwoLevel.of(across, inside)
+    return Spelled("two levels", (*across, *inside))
 
 
-def _local(rest: str, text: str) -> Code:
-    code: Code
+def _local(rest: str, text: str) -> Spelled:
     if match := re.fullmatch(rf":{_N}\+{_N}\+{_N}", rest):
         k, groups, shared = map(int, match.groups())
         if not k or not groups or k % groups:
@@ -94,7 +96,7 @@ def _local(rest: str, text: str) -> Code:
                 f"{quote(text)}: {k} data fragments do not make {groups} equal groups. "
                 f"Write data + local + global, such as lrc:{k or 12}+{fit}+{shared}."
             )
-        code = AzureLrc(k, groups + shared, groups)
+        code = Spelled("azure", (k, groups + shared, groups))
     elif match := re.fullmatch(rf":k=?{_N}[, ]?m=?{_N}[, ]?l=?{_N}", rest):
         k, m, size = map(int, match.groups())
         fits = [(k + m) // g for g in range(1, min(k, m) + 1) if k % g == m % g == 0]
@@ -103,25 +105,25 @@ def _local(rest: str, text: str) -> Code:
             raise InputError(
                 f"{quote(text)}: Ceph needs (k+m)/l to be a whole number that divides k and m, as in lrc:{example}."
             )
-        code = CephLrc(k, m + (k + m) // size, (k + m) // size)
+        code = Spelled("ceph", (k, m + (k + m) // size, (k + m) // size))
     else:
         raise InputError(
             f"{quote(text)} is not a local code. Write lrc:12+2+2 (Azure's: data + local + global parities) "
             "or lrc:k8m4l6 (Ceph's)."
         )
-    if code.m > _MOST_LOCAL_PARITY:
-        raise InputError(f"{quote(text)} has {code.m} parities, and a local code may have {_MOST_LOCAL_PARITY}.")
+    if (parities := code.numbers[1]) > _MOST_LOCAL_PARITY:
+        raise InputError(f"{quote(text)} has {parities} parities, and a local code may have {_MOST_LOCAL_PARITY}.")
     return code
 
 
-def _clay(rest: str, text: str) -> Code:
+def _clay(rest: str, text: str) -> Spelled:
     match = re.fullmatch(rf":{_N}\+{_N}", rest) or re.fullmatch(rf":k=?{_N}[, ]?m=?{_N}", rest)
     if not match or min(map(int, match.groups())) < 2:
         raise InputError(f"{quote(text)} is not a Clay code. Write clay:8+4, with at least two of data and of parity.")
-    return Clay(int(match[1]), int(match[2]))
+    return Spelled("clay", (int(match[1]), int(match[2])))
 
 
-def _draid(rest: str, text: str) -> Code:
+def _draid(rest: str, text: str) -> Spelled:
     match = re.fullmatch(r"([123]?)((?::\d{1,6}[dcs])*)", rest)
     given = re.findall(r"(\d+)([dcs])", match[2]) if match else []
     counts = {letter: int(number) for number, letter in given}
@@ -137,4 +139,4 @@ def _draid(rest: str, text: str) -> Code:
             f"{quote(text)} needs a data drive, and children for data, parity and spares: "
             f"at least draid{parity}:{max(data, 1)}d:{least}c:{spares}s."
         )
-    return Draid(data, parity, children, spares)
+    return Spelled("draid", (data, parity, children, spares))

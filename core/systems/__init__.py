@@ -1,1 +1,1 @@
-"""What real storage systems do with drives: the rules of Ceph, ZFS and MinIO, and CRUSH's placement."""
+"""The rules of Ceph, ZFS and MinIO for drives of given sizes: defaults, layouts and space."""

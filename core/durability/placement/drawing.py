@@ -1,19 +1,45 @@
 """The groups of an even design, drive by drive."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from core.arrays import Ints
+from core.codes import Code
 from core.durability.placement import spread
-
-if TYPE_CHECKING:
-    from core.durability.placement.even import Even
+from core.durability.placement.topology import Topology
 
 
-def clustered_groups(design: Even) -> Ints:
+class Design(Protocol):
+    """What drawing needs of `even.Even`, which explains each."""
+
+    @property
+    def disks(self) -> int: ...
+    @property
+    def hosts(self) -> int: ...
+    @property
+    def racks(self) -> int: ...
+    @property
+    def domain(self) -> str: ...
+    @property
+    def code(self) -> Code: ...
+    @property
+    def unit(self) -> int: ...
+    @property
+    def rack_sizes(self) -> spread.Zones: ...
+    @property
+    def topology(self) -> Topology: ...
+    @property
+    def zones(self) -> spread.Zones: ...
+    @property
+    def groups(self) -> float: ...
+    @property
+    def dealt_in_turn(self) -> bool: ...
+    @property
+    def drives(self) -> int: ...
+
+
+def clustered_groups(design: Design) -> Ints:
     """If hosts are ignored, groups fill one host after another. Otherwise they take the hosts in turn."""
     width, hosts = design.code.outer.width, design.hosts
     if design.domain == "drive":
@@ -24,7 +50,7 @@ def clustered_groups(design: Even) -> Ints:
     return np.reshape((tier * design.unit + np.arange(design.unit)) * hosts + host, (-1, design.code.width))
 
 
-def _by_racks(design: Even) -> Ints:
+def _by_racks(design: Design) -> Ints:
     """Group after group, with the extra fragments where most is free, until the rule can no longer be kept."""
     free = [[size // design.unit for size in rack] for rack in design.rack_sizes]
     units: list[int] = []
@@ -41,7 +67,7 @@ def _by_racks(design: Even) -> Ints:
         units += group
 
 
-def drawn_groups(design: Even, count: int, random: np.random.Generator) -> Ints:
+def drawn_groups(design: Design, count: int, random: np.random.Generator) -> Ints:
     """Independent stripes, each as likely as any other that the rule allows on the same hosts."""
     width = design.code.outer.width
     if design.domain == "drive":

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from core.clusters.space import rule_bytes
 from core.errors import InputError
 from core.inputs.files import InputFile
 from core.inputs.reading import auditing
 from core.inputs.topology import read_topology, recognises
-from core.systems.space import rule_bytes
 
 seeded = settings(max_examples=40, derandomize=True, deadline=None)
 

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from core.clusters.crush import Choice, Floats, Indices, Part, lay_out
 from core.inputs.topology.cluster import Cluster, Pool, Rule
-from core.systems.crush import Choice, Floats, Indices, Part, lay_out
 
 
 def rebuild_shares(cluster: Cluster, rule: Pool | Rule, width: int) -> Floats:

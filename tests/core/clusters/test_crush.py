@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
+from core.clusters.changes import with_code, with_failure_domain, with_hosts
+from core.clusters.crush import draw_groups, failure_domain, most_in_one, rule_drives, sample_groups, unplaced_share
+from core.clusters.recovery import rebuild_shares, rebuild_targets
+from core.clusters.space import data_shares, rule_bytes
 from core.errors import Invalid
 from core.inputs.files import InputFile
 from core.inputs.topology import Rule, Step, Take, read_topology
 from core.inputs.topology.cluster import simple_rule
-from core.systems.changes import with_code, with_failure_domain, with_hosts
-from core.systems.crush import draw_groups, failure_domain, most_in_one, rule_drives, sample_groups, unplaced_share
-from core.systems.recovery import rebuild_shares, rebuild_targets
-from core.systems.space import data_shares, rule_bytes
 
 UNEVEN = "hosts: [{count: 3, drives: 10 x 2 TB}, {drives: 10 x 6 TB}]"
 RACKS = "racks: 3\nhosts: {count: 12, drives: [4 x 8 TB, 1 x 2 TB ssd]}"

@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from core.clusters.crush import draw_groups, most_in_one, rule_drives
+from core.clusters.recovery import expected_targets, rebuild_shares
 from core.inputs.files import InputFile
 from core.inputs.topology import read_topology
-from core.systems.crush import draw_groups, most_in_one, rule_drives
-from core.systems.recovery import expected_targets, rebuild_shares
 
 
 @cache

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from core.clusters.crush import Choice, Floats, lay_out, reach
 from core.errors import Invalid
 from core.inputs.topology.cluster import Cluster, Pool, Rule
-from core.systems.crush import Choice, Floats, lay_out, reach
 
 _FEW = 64
 _RACES = 20_000

@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 from itertools import count as numbers
 
+from core.clusters.crush import lay_out, rule_drives, rule_of
 from core.errors import Invalid, quote, suggest
 from core.inputs.topology.cluster import DRIVE_LEVEL, MAX_DRIVES, Bucket, Cluster, Mode, Pool, Step, Take
 from core.systems.ceph import default_min_size, default_pg_count
-from core.systems.crush import lay_out, rule_drives, rule_of
 
 
 def with_code(cluster: Cluster, pool: Pool, code: str, k: int, width: int) -> Pool:
