@@ -1,13 +1,18 @@
 """Storage Sweeps from Python: `run` a sweep, `load` its results, and ask for the `best` or a `report`."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
+
+from sweeps._moved import OldNames
 
 if TYPE_CHECKING:
     from core.errors import InputError
     from sweeps.api import best, load, pareto, report, run
 
 __all__ = ["InputError", "best", "load", "pareto", "report", "run"]
+
+sys.meta_path.append(OldNames())
 
 
 def __getattr__(name: str) -> Any:

@@ -15,9 +15,9 @@ from sweeps.analysis.pareto import pareto
 from sweeps.analysis.results import StoredResults, to_frame
 from sweeps.config.recipe import Request
 from sweeps.config.settings import NEWER_SETTINGS, Settings
-from sweeps.progress import Progress
-from sweeps.sweep import Sweep
-from sweeps.where import requirement_of
+from sweeps.console.progress import Progress
+from sweeps.engine.sweep import Sweep
+from sweeps.schema.where import requirement_of
 
 __all__ = ["best", "load", "pareto", "report", "run"]
 
@@ -110,9 +110,9 @@ def report(
     maximize: str | Sequence[str] = (),
 ) -> Path:
     """Write `report.html` into a result folder, and return its path."""
-    from sweeps.report.page import report_on
+    from sweeps.report import report_folder
 
-    return report_on(StoredResults(folder), _listed(minimize), _listed(maximize), requirement_of(require))
+    return report_folder(folder, require, minimize, maximize)
 
 
 def _listed(names: str | Sequence[str]) -> list[str]:

@@ -66,7 +66,7 @@ def _status(arguments: list[str]) -> int:
         status: int = getattr(module, f"{options.command}_command")(options)
         sys.stdout.flush()
     except InputError as error:
-        from sweeps.terminal import errors, say
+        from sweeps.console.terminal import errors, say
 
         say(f"error: {error}", errors)
         return 2

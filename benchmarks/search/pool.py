@@ -16,7 +16,7 @@ from sweeps.engine.inline import Inline
 from sweeps.engine.preparations import Preparations
 from sweeps.grid.block import Trials
 from sweeps.grid.grid import Grid
-from sweeps.reads import Reads
+from sweeps.grid.reads import Reads
 
 AXES: dict[str, Sequence[Any]] = {
     "disks": range(24, 360, 8),

@@ -2,10 +2,10 @@
 
 from core.study import Study
 from core.views import Finding, is_condition
+from sweeps.analysis.history import verdict
 from sweeps.analysis.queries import Goal, averaged, best, last_condition, unmet
 from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import thinned
-from sweeps.search.history import verdict
 
 SHORT_TABLE = 12
 _FEW_TRIALS = 8  # so few that a study's own tables say all there is

@@ -14,7 +14,7 @@ from sweeps.analysis.averages import INTERVAL, against_baseline, average, groups
 from sweeps.analysis.pareto import cost_matrix, ordered_front
 from sweeps.analysis.requirements import holds, misses, nearest, parse_requirement
 from sweeps.analysis.results import StoredResults
-from sweeps.where import Where
+from sweeps.schema.where import Where
 
 NEAREST_MISSES = 5
 TOP_ROWS = 10

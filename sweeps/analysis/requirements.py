@@ -11,9 +11,9 @@ import pyarrow as pa
 from core.arrays import Flags, Floats, Ints
 from core.errors import InputError
 from core.expressions import Expression
-from sweeps.columns import note
-from sweeps.terminal import number
-from sweeps.where import Where
+from sweeps.console.terminal import number
+from sweeps.schema.columns import note
+from sweeps.schema.where import Where
 
 _NO_MEASURE = 2.0  # the gap of a clause that is not about numbers; a relative gap is at most this
 

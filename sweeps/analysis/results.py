@@ -21,13 +21,13 @@ from core.errors import InputError, listing, suggest
 from core.study import Study
 from sweeps.analysis.averages import Groups, average, groups_of
 from sweeps.analysis.requirements import holds, parse_requirement
-from sweeps.columns import conform, note
 from sweeps.config.overrides import as_literal
-from sweeps.ids import Hashes, from_text, locate
-from sweeps.models import Model
+from sweeps.schema.columns import conform, note
+from sweeps.schema.ids import Hashes, from_text, locate
 from sweeps.store.manifest import LATEST, NAME, Manifest
 from sweeps.store.previous import latest_moved, move_was_cut_short
 from sweeps.store.table import StoredTable
+from sweeps.studies.models import Model
 
 _Told = TypeVar("_Told")
 _ATTEMPTS = 5

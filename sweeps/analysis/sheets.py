@@ -15,7 +15,7 @@ import pyarrow.csv as pacsv
 
 from core.views import Finding
 from sweeps.analysis.averages import INTERVAL
-from sweeps.terminal import number, print_table, printable, say
+from sweeps.console.terminal import number, print_table, printable, say
 
 # A spreadsheet runs a cell that starts with one of these.
 _FORMULA = r"^(\s*[=+\-@]|[\t\r])"

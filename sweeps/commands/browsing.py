@@ -6,7 +6,7 @@ from argparse import Namespace
 from typing import TYPE_CHECKING, Any
 
 from sweeps.config.catalog import Catalog
-from sweeps.terminal import number, print_table, say, warn
+from sweeps.console.terminal import number, print_table, say, warn
 
 if TYPE_CHECKING:
     from core.fields import Field
@@ -29,8 +29,8 @@ def list_command(options: Namespace) -> int:
 
 def describe_command(options: Namespace) -> int:
     from core.fields import fields_of
+    from sweeps.config.presets import is_preset
     from sweeps.config.recipe import Recipe, Request
-    from sweeps.grid.presets import is_preset
 
     name = options.study.removeprefix("study=")
     recipe = Recipe(Request({"study": name}, tuple(options.config_dir)))

@@ -18,7 +18,7 @@ from core.errors import InputError, quote
 from core.units import parse_quantity
 from sweeps.collect.api import Prometheus
 from sweeps.collect.disks import METRICS, SCHEMA, Collector
-from sweeps.terminal import errors, say, warn
+from sweeps.console.terminal import errors, say, warn
 
 _TOKEN = "PROMETHEUS_TOKEN"
 _MATCHER = r"""\s*([A-Za-z_]\w*)\s*(=~|!~|!=|=)\s*("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|`[^`]*`|[^,"'`{}]*?)\s*(?:,|$)"""

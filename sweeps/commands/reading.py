@@ -12,9 +12,9 @@ from sweeps.analysis import queries
 from sweeps.analysis.answers import tally_line
 from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import print_csv, print_finding, print_json, with_unit
-from sweeps.columns import note
-from sweeps.terminal import errors, print_table, say
-from sweeps.where import all_of, requirement_of
+from sweeps.console.terminal import errors, print_table, say
+from sweeps.schema.columns import note
+from sweeps.schema.where import all_of, requirement_of
 
 _TABLE_ROWS = 40
 

@@ -10,16 +10,16 @@ import yaml
 from rich.console import Console
 
 from core.errors import InputError
-from sweeps.columns import note
 from sweeps.commands import garbage
 from sweeps.config.overrides import as_typed, split_override
 from sweeps.config.recipe import Recipe, Request
+from sweeps.console.progress import Progress
+from sweeps.console.terminal import duration, errors, output, say, warn
+from sweeps.engine.sweep import Sweep, Tally
 from sweeps.grid.member import Member
 from sweeps.grid.values import Values
-from sweeps.progress import Progress
-from sweeps.sweep import Sweep, Tally
-from sweeps.terminal import duration, errors, output, say, warn
-from sweeps.where import all_of, requirement_of
+from sweeps.schema.columns import note
+from sweeps.schema.where import all_of, requirement_of
 
 _SHOWN_VALUES = 10
 _SHOWN_FAILURES = 3

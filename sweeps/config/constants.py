@@ -7,7 +7,7 @@ from typing import Any
 from core.errors import InputError
 from sweeps.config.interpolation import Scope
 from sweeps.config.overrides import Glob, Span
-from sweeps.grid.presets import with_value
+from sweeps.config.presets import with_value
 
 _SWEPT = "_swept_"
 

@@ -21,9 +21,9 @@ from sweeps.config.interpolation import Verbatim, follows, mentions
 from sweeps.config.names import OPEN_GROUPS, yield_groups
 from sweeps.config.overrides import Span, as_typed, is_span, parse_items
 from sweeps.config.settings import NEWER_SETTINGS, Settings
-from sweeps.models import Model
+from sweeps.schema.where import all_of
+from sweeps.studies.models import Model
 from sweeps.user_code.snapshot import Snapshot
-from sweeps.where import all_of
 
 SWEEP_KEYS = ("model", "run", "grid", "zip", "where", "sample", "minimize", "maximize", "default_experiment")
 NEWER_KEYS = ("require", "search")  # in release 1.0 a study could have parameters of these names

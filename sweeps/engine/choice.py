@@ -7,10 +7,10 @@ from contextlib import ExitStack
 from threadpoolctl import threadpool_limits
 
 from sweeps.config.settings import Settings
+from sweeps.console.interrupts import interruptible
 from sweeps.engine.backend import Backend
 from sweeps.engine.inline import Inline
 from sweeps.engine.shipping import package_code
-from sweeps.interrupts import interruptible
 from sweeps.user_code.snapshot import Snapshot
 
 

@@ -15,6 +15,7 @@ import pyarrow.compute as pc
 
 from core.study import Study
 from sweeps.config.settings import Settings
+from sweeps.console.interrupts import uninterrupted
 from sweeps.engine.backend import Backend, Held, Lost
 from sweeps.engine.inline import Inline
 from sweeps.engine.packing import Packed, pack, unpack
@@ -22,8 +23,7 @@ from sweeps.engine.preparations import Group, Preparations
 from sweeps.engine.rows import Failure, Rows, tabulate
 from sweeps.engine.worker import Batch
 from sweeps.grid.block import Trials
-from sweeps.interrupts import uninterrupted
-from sweeps.models import Model
+from sweeps.studies.models import Model
 
 BATCH_SECONDS = 0.4
 DRIVER_SECONDS_A_BATCH = 0.005  # with many workers, batches grow so that the driver keeps up

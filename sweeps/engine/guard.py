@@ -19,8 +19,8 @@ from functools import cache
 from pathlib import Path
 from typing import IO, Any, NoReturn
 
-from sweeps.engine.copies import SCRATCH
 from sweeps.engine.rows import Failure
+from sweeps.studies.copies import SCRATCH
 
 Trials = Iterator[tuple[Any, float]]
 

@@ -12,7 +12,7 @@ from core.study import Study
 from sweeps.engine.backend import Held
 from sweeps.engine.packing import pack
 from sweeps.grid.block import Trials
-from sweeps.reads import Reads
+from sweeps.grid.reads import Reads
 
 Submit = Callable[[tuple[Any, ...], Sequence[Held]], Held]
 

@@ -18,9 +18,9 @@ from typing import Any
 import psutil
 
 from core.errors import InputError
-from sweeps.engine.copies import SCRATCH
 from sweeps.engine.machine import home, usable_cpus
 from sweeps.engine.shipping import ONE_THREAD
+from sweeps.studies.copies import SCRATCH
 
 CONNECT_SECONDS = 5
 _HTTP2_GREETING = b"PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n\0\0\0\4\0\0\0\0\0"

@@ -16,7 +16,7 @@ import pydantic
 from core.errors import quote
 from core.fields import About, Field, fields_of
 from core.study import Outcome, Study
-from sweeps.columns import BOOKKEEPING, arrow_field, common_type
+from sweeps.schema.columns import BOOKKEEPING, arrow_field, common_type
 
 _SCALARS = (
     (type(None), pa.null()),

@@ -8,7 +8,7 @@ from typing import Any
 
 import core
 from sweeps.engine.machine import home
-from sweeps.models import OUR_PACKAGES
+from sweeps.studies.models import OUR_PACKAGES
 from sweeps.user_code.pinned import Sources
 from sweeps.user_code.snapshot import Snapshot
 

@@ -16,10 +16,11 @@ from core.arrays import Array
 from core.errors import InputError
 from core.inputs.files import InputFile
 from core.study import Outcome, Study
-from sweeps.engine import copies, guard
+from sweeps.engine import guard
 from sweeps.engine.packing import Packed, pack, unpack
 from sweeps.engine.rows import Failure, Rows, tabulate
-from sweeps.models import Model, describe_exception
+from sweeps.studies import copies
+from sweeps.studies.models import Model, describe_exception
 
 _UNCHANGEABLE = (type(None), int, float, str, bytes, enum.Enum, PurePath, InputFile)
 

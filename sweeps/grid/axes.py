@@ -13,9 +13,9 @@ from core.fields import About, Field
 from core.inputs.files import InputFile
 from sweeps.config.interpolation import follows
 from sweeps.config.overrides import Glob, Span
+from sweeps.config.presets import inner_field
 from sweeps.config.recipe import Recipe
 from sweeps.grid import spans
-from sweeps.grid.presets import inner_field
 
 MAX_BLOCKS = 100_000
 _LONG, _MOST_LISTED = 100_000, 10_000_000

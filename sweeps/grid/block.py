@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from core.arrays import Array, Flags, Ints
 from sweeps.grid.values import Values
-from sweeps.ids import Hashes
+from sweeps.schema.ids import Hashes
 
 
 @dataclass(frozen=True)

@@ -16,15 +16,15 @@ from core.inputs.files import InputFile
 from core.inputs.yaml_files import read_yaml
 from sweeps.config.interpolation import Verbatim, follows, mentions
 from sweeps.config.overrides import Span
+from sweeps.config.presets import is_preset, require_entry, with_value
 from sweeps.config.recipe import Recipe
 from sweeps.grid import spans
 from sweeps.grid.axes import Axes, with_options
 from sweeps.grid.block import Block, Column
 from sweeps.grid.following import Followers
-from sweeps.grid.presets import is_preset, require_entry, with_value
+from sweeps.grid.reads import Reads
 from sweeps.grid.values import Values, canonical, check
-from sweeps.ids import hash_text
-from sweeps.reads import Reads
+from sweeps.schema.ids import hash_text
 
 
 class Builder:

@@ -18,8 +18,8 @@ import pydantic
 from core.errors import InputError, listing
 from core.fields import Field
 from sweeps.config.interpolation import Scope, follows
+from sweeps.config.presets import inner_field
 from sweeps.grid.block import Block, Column
-from sweeps.grid.presets import inner_field
 from sweeps.grid.values import check
 
 _REFERENCE = re.compile(r"\$\{\s*(\w[\w.]*)\s*\}")

@@ -9,12 +9,12 @@ import pyarrow as pa
 
 from core.arrays import Flags
 from core.errors import InputError
-from sweeps.columns import widen
 from sweeps.config.recipe import Recipe
 from sweeps.grid.block import Trials
 from sweeps.grid.member import Member
-from sweeps.ids import Hashes, locate
-from sweeps.reads import Reads
+from sweeps.grid.reads import Reads
+from sweeps.schema.columns import widen
+from sweeps.schema.ids import Hashes, locate
 
 
 class Outline:

@@ -10,10 +10,10 @@ from sweeps.config.recipe import Recipe
 from sweeps.grid.axes import Axes
 from sweeps.grid.block import Block, Trials
 from sweeps.grid.builder import Builder
+from sweeps.grid.reads import Reads
 from sweeps.grid.values import Values
-from sweeps.ids import Hashes, hash_text, stir
-from sweeps.reads import Reads
-from sweeps.where import Where
+from sweeps.schema.ids import Hashes, hash_text, stir
+from sweeps.schema.where import Where
 
 _CHUNK = 1 << 20
 _MOST_DRAWS_A_TRIAL = 256

@@ -16,13 +16,13 @@ from core.arrays import Array, Ints
 from core.errors import InputError
 from core.fields import Field
 from core.inputs.files import InputFile
-from sweeps.columns import arrow_field
 from sweeps.config.interpolation import Verbatim
 from sweeps.config.overrides import Span
+from sweeps.config.presets import refuse_unknown_keys
 from sweeps.grid import spans
-from sweeps.grid.presets import refuse_unknown_keys
-from sweeps.ids import Hashes, hash_numbers, hash_text
-from sweeps.paths import holds_path, inputs_in
+from sweeps.schema.columns import arrow_field
+from sweeps.schema.ids import Hashes, hash_numbers, hash_text
+from sweeps.studies.paths import holds_path, inputs_in
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,20 @@ from pathlib import Path
 from types import ModuleType
 
 
+def report_folder(
+    folder: str | Path,
+    require: str | Sequence[str] | None,
+    minimize: str | Sequence[str],
+    maximize: str | Sequence[str],
+) -> Path:
+    from sweeps.analysis.results import StoredResults
+    from sweeps.report.page import report_on
+    from sweeps.schema.where import requirement_of
+
+    lower, higher = ([names] if isinstance(names, str) else list(names) for names in (minimize, maximize))
+    return report_on(StoredResults(folder), lower, higher, requirement_of(require))
+
+
 class _Package(ModuleType):
     def __call__(
         self,
@@ -18,9 +32,7 @@ class _Package(ModuleType):
         minimize: str | Sequence[str] = (),
         maximize: str | Sequence[str] = (),
     ) -> Path:
-        from sweeps.api import report
-
-        return report(folder, require=require, minimize=minimize, maximize=maximize)
+        return report_folder(folder, require, minimize, maximize)
 
 
 sys.modules[__name__].__class__ = _Package

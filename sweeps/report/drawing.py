@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from core.arrays import Floats
 from core.views import Chart, Heatmap, Series
 from sweeps.analysis.sheets import shown_unit, unit_of
-from sweeps.terminal import number, printable
+from sweeps.console.terminal import number, printable
 
 # Okabe and Ito's palette for colour-blind readers, and three colours more. The markers differ too.
 COLOURS = (

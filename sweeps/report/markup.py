@@ -2,7 +2,7 @@
 
 import html
 
-from sweeps.terminal import printable
+from sweeps.console.terminal import printable
 
 
 def escaped(text: object) -> str:

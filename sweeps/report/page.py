@@ -14,7 +14,6 @@ from sweeps.analysis.answers import answers, tally_line
 from sweeps.analysis.queries import Goal, averaged
 from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import thinned, to_sheet, with_unit
-from sweeps.columns import note as column_note
 from sweeps.report.charts import front_chart, plain_charts, telling_metrics
 from sweeps.report.drawing import draw, left_out
 from sweeps.report.explorer.section import explorer
@@ -22,6 +21,7 @@ from sweeps.report.floor import floor_figure
 from sweeps.report.importance import importance
 from sweeps.report.markup import escaped, note
 from sweeps.report.search_chart import search_chart
+from sweeps.schema.columns import note as column_note
 from sweeps.store.manifest import REPORT
 
 TABLE_ROWS = 200

@@ -1,9 +1,9 @@
 """The plot of a search: was its front still improving?"""
 
 from core.views import Chart, Series
+from sweeps.analysis.history import history
 from sweeps.analysis.queries import Goal
 from sweeps.analysis.results import StoredResults
-from sweeps.search.history import history
 
 _TITLE = "How the search improved"
 _HINT = "A line that still moves at its right end asks for more trials."

@@ -11,10 +11,10 @@ import pyarrow as pa
 from threadpoolctl import ThreadpoolController
 
 from core.arrays import Ints
-from sweeps.columns import conform
 from sweeps.config.recipe import Recipe
 from sweeps.grid.block import Trials
-from sweeps.ids import Hashes
+from sweeps.schema.columns import conform
+from sweeps.schema.ids import Hashes
 from sweeps.search.optimizer import Optimizer, round_size
 from sweeps.search.outcomes import Outcomes
 from sweeps.search.space import Space, Spelled

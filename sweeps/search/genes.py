@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.arrays import Floats, Ints
-from sweeps.ids import Hashes, stir
+from sweeps.schema.ids import Hashes, stir
 
 UNUSED = -1  # the gene of a dimension that a design does not have, as in a union of grids
 _FINEST_STEP = 0.002  # of the largest

@@ -9,11 +9,11 @@ import pyarrow as pa
 
 from core.arrays import Floats, Ints
 from core.codes import Code
-from sweeps.columns import note
 from sweeps.config.overrides import Span
 from sweeps.grid import spans
 from sweeps.grid.member import Member
 from sweeps.grid.values import Values
+from sweeps.schema.columns import note
 from sweeps.search.genes import Dimension
 
 _FINEST = 1 << 48  # levels that a share can still tell apart

@@ -13,12 +13,12 @@ from core.errors import InputError, suggest
 from sweeps.analysis.averages import average
 from sweeps.analysis.pareto import cost_matrix
 from sweeps.analysis.requirements import holds, margins, parse_requirement
-from sweeps.columns import BOOKKEEPING, conform, note
 from sweeps.config.recipe import Recipe
-from sweeps.ids import Hashes, from_text
+from sweeps.schema.columns import BOOKKEEPING, conform, note
+from sweeps.schema.ids import Hashes, from_text
+from sweeps.schema.where import Where
 from sweeps.search.evidence import Evidence
 from sweeps.store.table import StoredTable
-from sweeps.where import Where
 
 _PATIENCE = 100  # trials that a function may return without a metric that the search needs
 _DESIGN = "the design"  # no parameter can have this name

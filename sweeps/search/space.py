@@ -15,11 +15,11 @@ from sweeps.config.recipe import Recipe
 from sweeps.grid.block import Trials
 from sweeps.grid.grid import Outline
 from sweeps.grid.member import Member
-from sweeps.ids import Hashes
-from sweeps.reads import Reads
+from sweeps.grid.reads import Reads
+from sweeps.schema.ids import Hashes
+from sweeps.schema.where import Where
 from sweeps.search.genes import UNUSED, Dimension
 from sweeps.search.ladders import Ladder, ladder_of
-from sweeps.where import Where
 
 _MOST_LISTED, _PIECE = 1 << 22, 1 << 14
 _DRAWS = 256  # that decide whether a study's further conditions apply

@@ -16,8 +16,8 @@ import pyarrow.compute as pc
 from filelock import FileLock, Timeout
 
 from core.errors import InputError
-from sweeps.ids import Hashes, from_text, locate
-from sweeps.interrupts import uninterrupted
+from sweeps.console.interrupts import uninterrupted
+from sweeps.schema.ids import Hashes, from_text, locate
 from sweeps.store.manifest import LATEST, Manifest
 from sweeps.store.previous import move_aside, move_was_cut_short
 from sweeps.store.table import WORK, StoredTable, publish

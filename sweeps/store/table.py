@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 
 from core.arrays import Flags
 from core.errors import InputError
-from sweeps.columns import conform, widen
+from sweeps.schema.columns import conform, widen
 
 WORK = ".work"
 _OURS = re.compile(r"part-[0-9a-f]{16}\.parquet")

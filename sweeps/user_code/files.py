@@ -13,7 +13,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 
 from core.errors import InputError
-from sweeps.models import OUR_PACKAGES, describe_exception
+from sweeps.studies.models import OUR_PACKAGES, describe_exception
 from sweeps.user_code.pinned import Sources, pinned
 
 

@@ -5,7 +5,7 @@ import inspect
 import types
 from typing import Any
 
-from sweeps.models import Model
+from sweeps.studies.models import Model
 from sweeps.user_code.files import read_sources, without_layout
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from core.errors import listing
 from core.study import Study
-from sweeps.models import Model
+from sweeps.studies.models import Model
 from sweeps.user_code.files import module_name, read_sources, refresh, without_layout
 from sweeps.user_code.pinned import PinnedLoader, Sources, pinned
 from sweeps.user_code.reach import Reach

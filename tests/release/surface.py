@@ -7,9 +7,9 @@ import sweeps
 from core.fields import fields_of
 from sweeps.cli import command_parsers
 from sweeps.config.catalog import Catalog
+from sweeps.config.presets import is_preset
 from sweeps.config.recipe import Recipe, Request
 from sweeps.config.settings import Settings
-from sweeps.grid.presets import is_preset
 
 # What the docs tell the author of a study to import.
 PYTHON = {

@@ -13,8 +13,8 @@ from scipy import stats
 import sweeps
 from sweeps.analysis.pareto import undominated
 from sweeps.analysis.results import StoredResults
+from sweeps.console.terminal import print_table
 from sweeps.store.table import StoredTable
-from sweeps.terminal import print_table
 from tests.sweeps.toys import stored, write_study
 
 NOISY = """

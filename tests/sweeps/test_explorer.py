@@ -8,8 +8,8 @@ import pytest
 from matplotlib.image import imread
 
 import sweeps
+from sweeps.console.terminal import number, printable
 from sweeps.report.explorer import designs
-from sweeps.terminal import number, printable
 from tests.sweeps.browser import BROWSER, Reader, chromium
 from tests.sweeps.toys import write_study
 

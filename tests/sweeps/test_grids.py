@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from core.errors import InputError
 from sweeps.config.overrides import split_override
 from sweeps.config.recipe import Request
-from sweeps.sweep import Sweep
+from sweeps.engine.sweep import Sweep
 from tests.sweeps.toys import write_study
 
 

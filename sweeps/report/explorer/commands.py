@@ -5,8 +5,8 @@ from typing import Any
 
 from sweeps.analysis.averages import groups_of
 from sweeps.analysis.results import StoredResults
-from sweeps.models import Model
-from sweeps.terminal import printable
+from sweeps.console.terminal import printable
+from sweeps.studies.models import Model
 
 
 def repeat_commands(results: StoredResults) -> list[str]:

@@ -19,9 +19,9 @@ from sweeps.analysis.queries import Goal, best
 from sweeps.analysis.requirements import holds, parse_requirement
 from sweeps.analysis.results import StoredResults
 from sweeps.analysis.sheets import shown_unit, unit_of
-from sweeps.columns import note
+from sweeps.console.terminal import number, printable
 from sweeps.report.explorer.commands import repeat_commands
-from sweeps.terminal import number, printable
+from sweeps.schema.columns import note
 
 MOST_DESIGNS = 20_000
 MOST_BYTES = 5_000_000

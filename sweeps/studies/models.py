@@ -12,7 +12,7 @@ from typing import Any
 
 from core.errors import InputError, suggest
 from core.study import Study
-from sweeps.function_study import declared_version, function_study
+from sweeps.studies.function_study import declared_version, function_study
 
 OUR_PACKAGES = ("core", "sweeps")
 

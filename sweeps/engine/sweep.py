@@ -13,8 +13,10 @@ import numpy as np
 import pyarrow as pa
 
 from core.errors import InputError, suggest
-from sweeps.columns import BOOKKEEPING, arrow_field, widen
 from sweeps.config.recipe import Recipe, Request
+from sweeps.console.interrupts import interruptible
+from sweeps.console.progress import Progress
+from sweeps.console.terminal import errors, say
 from sweeps.engine import worker
 from sweeps.engine.backend import Backend
 from sweeps.engine.choice import choose_backend
@@ -25,14 +27,12 @@ from sweeps.engine.preparations import Preparations
 from sweeps.engine.shipping import LIBRARIES, version_of
 from sweeps.grid.block import Trials
 from sweeps.grid.grid import Grid, Outline
-from sweeps.ids import Hashes, locate, to_text
-from sweeps.interrupts import interruptible
-from sweeps.progress import Progress
-from sweeps.reads import Reads
+from sweeps.grid.reads import Reads
+from sweeps.schema.columns import BOOKKEEPING, arrow_field, widen
+from sweeps.schema.ids import Hashes, locate, to_text
 from sweeps.search.space import Space
 from sweeps.store.folder import Writer, refusal, settled_ids, writing
 from sweeps.store.manifest import Manifest
-from sweeps.terminal import errors, say
 from sweeps.user_code import release_1
 from sweeps.user_code.snapshot import digest_of
 

@@ -7,7 +7,7 @@ from typing import Any
 from core.errors import InputError
 from core.inputs.reading import auditing
 from core.steps import Step
-from sweeps import terminal
+from sweeps.console import terminal
 from sweeps.grid.values import canonical
 
 

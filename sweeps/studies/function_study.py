@@ -11,8 +11,8 @@ from core.fields import Field, fields_of
 from core.inputs.files import InputFile
 from core.steps import Read
 from core.study import Study
-from sweeps.engine.copies import Content, path_of
-from sweeps.paths import holds_path, inputs_in, with_paths
+from sweeps.studies.copies import Content, path_of
+from sweeps.studies.paths import holds_path, inputs_in, with_paths
 
 
 def declared_version(function: Callable[..., Any]) -> int | None:

@@ -13,7 +13,7 @@ from core.codes import Code
 from core.errors import InputError
 from core.expressions import MAX_LENGTH, parse_expression
 from core.units import parse_quantity
-from sweeps.columns import note
+from sweeps.schema.columns import note
 
 _CODE_PARTS = ("k", "m", "width")
 _WITH_UNIT = re.compile(r"-?\$[\d.]+\w?|-?[\d.]+(e[-+]?\d+)?[^\d.*+-]+")

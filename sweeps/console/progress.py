@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from core.kernel_cache import compiler_since
-from sweeps.terminal import duration, errors, say
+from sweeps.console.terminal import duration, errors, say
 
 if TYPE_CHECKING:
     from rich import progress as bars

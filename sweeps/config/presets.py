@@ -8,7 +8,7 @@ import pydantic
 
 from core.errors import InputError, suggest
 from core.fields import About, Field, fields_of
-from sweeps.paths import is_record
+from sweeps.studies.paths import is_record
 
 
 def is_preset(field: Field) -> bool:

@@ -1,0 +1,1 @@
+"""The person at the terminal: what is printed, the progress of a run, and Ctrl-C."""

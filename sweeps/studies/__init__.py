@@ -1,0 +1,1 @@
+"""From a `model:` line or a plain function to a `Study`, with the files that its arguments name."""
