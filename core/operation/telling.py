@@ -16,7 +16,7 @@ CAUSES = {
 CONDITIONS = (
     *("site", "access_rate", "write_fraction", "request_size", "fill", "afr", "weibull_shape", "age", "afr_age"),
     *("ure_rate", "defect_rate", "mission", "fail_slow_rate", "fail_slow_factor", "wear", "temperature"),
-    *("network_rate", "energy_price", "utility", "method"),
+    *("network_rate", "energy_price", "method"),
 )
 _SITES = {
     "ideal": "drives fail independently and hosts never; try site=typical",

@@ -6,10 +6,10 @@ from typing import Any
 from core.errors import InputError
 from core.operation.evaluation import evaluate
 from core.operation.failure_rates import FieldData, drive_figures, read_field_data
-from core.operation.telling import CONDITIONS
 from core.pool import views
 from core.pool.parameters import Metrics, Parameters
 from core.pool.systems import build
+from core.pool.verdict import CONDITIONS
 from core.steps import Read
 from core.study import Study
 from core.utility import scalar_utility

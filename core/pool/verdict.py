@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from core.operation.telling import CAUSES, CAVEAT, CONDITIONS
+from core.operation import telling
+from core.operation.telling import CAUSES, CAVEAT
 from core.views import Finding, Results, is_condition, mostly_alone, numbered, setting
 
 if TYPE_CHECKING:
     import pandas as pd
 
+CONDITIONS = (*telling.CONDITIONS, "utility")
 TARGET_NINES = (9, 11, 13)
 COST = "cost_per_usable_tb_year"
 FEW_DESIGNS = 8
@@ -45,6 +47,13 @@ class Choice:
 
     def shown(self, held: list[str], *first: str) -> list[str]:
         return [*(name for name in self.conditions if name not in held), *first, *self.designs]
+
+    def recommended(self) -> dict[str, Any]:
+        """Its conditions first, then its design."""
+        last = self.parts[-1]
+        rows = _cheapest_with(last, TARGET_NINES[0])
+        row = (rows if len(rows) else _front(last)).iloc[0]
+        return {name: row[name] for name in (*self.conditions, *self.designs)}
 
     def most_valuable(self) -> Finding:
         import pandas as pd

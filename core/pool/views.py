@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from core.operation.telling import CAUSES, CAVEAT, CONDITIONS, ageing_advice, assumed, doubts
-from core.pool.verdict import COST, FEW_DESIGNS, Choice
+from core.operation.telling import CAUSES, CAVEAT, ageing_advice, assumed, doubts
+from core.pool.verdict import CONDITIONS, COST, FEW_DESIGNS, Choice
 from core.views import Finding, Plot, Results, curves, heatmap, is_condition, setting
 
 if TYPE_CHECKING:
@@ -73,17 +74,20 @@ def _one_design(rows: pd.DataFrame) -> Iterator[Finding]:
 
 
 def plots(results: Results) -> Iterator[Plot | None]:
+    """Around the recommended design, and with the designs that miss the requirement too."""
+    at = Choice(results, results.designs("nines", COST, "host_losses_survived"), []).recommended()
+    lines, cells = partial(curves, results.unrestricted, at=at), partial(heatmap, results.unrestricted, at=at)
     by = ["code"] if "code" in results.varied else ["placement"]
     for name in [name for name in _AXES if name in results.varied][:4] or ["code"]:
-        yield curves(results, f"Durability by {name}", name, "nines", by)
-    yield curves(results, "Durability by site", "site", "nines", by)
-    yield curves(results, "Cost by disks", "disks", COST, by)
+        yield lines(f"Durability by {name}", name, "nines", by)
+    yield lines("Durability by site", "site", "nines", by)
+    yield lines("Cost by disks", "disks", COST, by)
     load_by = ["small_write"] if "small_write" in results.varied else by
-    yield curves(results, "Response time under load", "access_rate", "response_ms", load_by)
-    yield heatmap(results, "Faster rebuild, or more parity?", "rebuild_rate", "code", "nines")
-    yield heatmap(results, "Codes under a network cap", "network_rate", "code", "nines")
-    yield curves(results, "What slow drives cost", "fail_slow_detection", "response_ms", load_by)
-    yield curves(results, "Utility under load", "access_rate", "utility_per_year", load_by)
+    yield lines("Response time under load", "access_rate", "response_ms", load_by)
+    yield cells("Faster rebuild, or more parity?", "rebuild_rate", "code", "nines")
+    yield cells("Codes under a network cap", "network_rate", "code", "nines")
+    yield lines("What slow drives cost", "fail_slow_detection", "response_ms", load_by)
+    yield lines("Utility under load", "access_rate", "utility_per_year", load_by)
 
 
 def _by_code(rows: pd.DataFrame, conditions: list[str]) -> Finding:

@@ -35,7 +35,7 @@ def describe_command(options: Namespace) -> int:
     name = options.study.removeprefix("study=")
     recipe = Recipe(Request({"study": name}, tuple(options.config_dir)))
     study = recipe.study
-    defaults = {**recipe.model.python_defaults(), **recipe.base.values, **recipe.base.choices}
+    defaults = {**recipe.fallbacks, **recipe.base.values, **recipe.base.choices}
     say(f"{name}: {recipe.catalog.description('study', name)}".removesuffix(": ") + "\n", style="bold")
     rows = []
     for key, field in study.parameter_fields.items():

@@ -175,6 +175,16 @@ class Recipe:
         ours = (*self.sweep_keys, *WHOLE_GROUPS, "hydra")
         return [key for key in dict.fromkeys(keys) if key.partition(".")[0].partition("/")[0] not in ours]
 
+    @cached_property
+    def fallbacks(self) -> dict[str, Any]:
+        """For parameters that the study's YAML file leaves out, as a copy of ours does once a release adds some."""
+        if not self.model.shipped:
+            return self.model.python_defaults()
+        if not (missing := self.study.parameter_fields.keys() - self.base.values.keys()):
+            return {}
+        ours = Composer(Catalog()).compose({"study": self.model.target.split(".")[1]}).values
+        return {name: ours[name] for name in missing if name in ours}
+
     def hydra_node(self, choices: Mapping[str, str]) -> dict[str, Any]:
         """What `${hydra:...}` can ask for."""
         return {"job": {"name": self.name}, "runtime": {"cwd": str(Path.cwd()), "choices": dict(choices)}}
@@ -222,7 +232,7 @@ class Recipe:
         single = single_values(self.axes).items()
         groups = {name: str(item) for name, item in single if self.is_group(name) and not follows(item)}
         composed = self.composer.compose(self.choices | groups)
-        config = {**self.model.python_defaults(), **composed.values, "hydra": self.hydra_node(composed.choices)}
+        config = {**self.fallbacks, **composed.values, "hydra": self.hydra_node(composed.choices)}
         axes = {name: items for name, items in self.axes.items() if name not in groups and name != key}
         return resolved(key, value, config, axes, self.resolver_cache)
 

@@ -36,7 +36,7 @@ class Builder:
         self.shipped: set[str] = set()  # those of the digests that are of our own presets, as we ship them
         self.shown: dict[str, Values | Span] = {}
         self._parameters = recipe.study.parameter_fields
-        self._defaults = recipe.model.python_defaults()
+        self._defaults = recipe.fallbacks
         self._checked: dict[tuple[str, str, str | None], Values] = {}
         self._outer_items = {name: self._spelled(name) for names in axes.outer for name in names}
 

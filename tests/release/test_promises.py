@@ -68,3 +68,13 @@ def test_a_folder_opens_and_resumes(old, cli, folder):
         folder = f"{folder}/previous"
         assert [cli(command, folder).status for command in ("show", "best", "report")] == [0, 0, 0]
     pd.testing.assert_frame_equal(sweeps.load(folder, latest=True)[before.columns], before)
+
+
+@pytest.mark.parametrize("study", ["pool", "provision", "array", "failslow", "layout", "energy"])
+def test_a_users_copy_of_a_release_1_0_study_file_still_works(cli, here, study):
+    (here / "own/study").mkdir(parents=True)
+    shutil.copy(Path(__file__).with_name("studies") / f"{study}.yaml", here / "own/study/mine.yaml")
+    ran = cli("run" if study == "pool" else "plan", "--config-dir", "own", "study=mine")
+    assert ran.status == 0, ran.err
+    if study == "pool":
+        assert sweeps.load("results/mine")["p_loss"][0] == pytest.approx(1.090741e-07)

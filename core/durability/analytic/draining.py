@@ -97,7 +97,7 @@ def _endings(
         before, after = lacking(waiting, unfound), lacking(waiting + by_host, unfound + (not by_host))
         if before <= most <= after and before < after:
             free_places = reach.apart(reach.slots(design), min(_top(design, all_hosts), most), all_drives)
-            sets = (
+            sets: float = (
                 math.perm(design.hosts, all_hosts) * design.allowed(most + 1)[all_drives] * math.factorial(all_drives)
             )
             sets /= math.prod(map(math.factorial, (hosts, drives, waiting, unfound)))

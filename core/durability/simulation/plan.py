@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.arrays import Floats, Ints
+from core.arrays import Array, Floats, Ints
 from core.durability.causes import BURSTS, CAUSE_NAMES, DRIVES, HOSTS, LARGEST_BURST, RACKS
 from core.durability.placement.listed import sorted_counts
 from core.durability.risk import System
@@ -54,7 +54,7 @@ def first_plan(system: System, world: World) -> Plan:
         kind_gains=0 * kinds,
         sizes=_SIZES.copy(),
         size_gains=0 * _SIZES,
-        sorts=_shares(counts) + _shares(counts**0.3),
+        sorts=np.add(_shares(counts), _shares(counts**0.3)),
         sort_gains=np.zeros(len(counts)),
         by_sort=np.argsort(crowding, kind="stable"),
         sort_starts=np.concatenate([[0], np.cumsum(counts)]),
@@ -77,5 +77,5 @@ def learn(plan: Plan, first: Plan) -> None:
         plan.going[0] = np.clip(5 * plan.going[2] / plan.going[1], 0.1, 1)
 
 
-def _shares(weights: Floats) -> Floats:
+def _shares(weights: Array) -> Floats:
     return np.asarray(weights / weights.sum(axis=-1, keepdims=True).clip(1e-300))
