@@ -51,7 +51,7 @@ def _simulated(folder: Path) -> Iterator[Figure]:
     cases: dict[str, tuple[dict[str, Any], float]] = {
         "ideal site": ({"disks": 11, "afr": "1%", "capacity": "13TB", "ure_rate": 0}, 0.1),
         "all causes, clustered": (by_racks, 0.2),
-        "all causes, declustered": (by_racks | {"placement": "declustered", "disks": 720}, 0.2),
+        "all causes, declustered": (by_racks | {"placement": "declustered", "code": "8+3"}, 0.2),
     }
     for what, (values, most) in cases.items():
         trials = _trials(folder, values | {"method": "simulate", "seed": "range(20)"})
@@ -68,14 +68,14 @@ def _simulated(folder: Path) -> Iterator[Figure]:
 
 def _large(folder: Path) -> Iterator[Figure]:
     def simulate(disks: int, groups: int) -> tuple[float, float]:
-        design = {"disks": disks, "hosts": disks // 50, "racks": max(disks // 500, 2), "placement_groups": groups}
+        design = {"disks": disks, "hosts": disks // 50, "racks": 20, "placement_groups": groups}
         values = design | ALL_CAUSES | {"placement": "declustered", "failure_domain": "rack", "method": "simulate"}
         words = [f"{name}={value}" for name, value in values.items()]
         usage = run_sweeps(folder, "run", "study=pool", *words, "run.out=large", "run.fresh=true", "run.engine=inline")
         return usage.seconds, usage.peak_mb
 
     (start, least), (half, half_mb), (whole, whole_mb) = (
-        simulate(600, 64),
+        simulate(1000, 64),
         simulate(5000, 32768),
         simulate(10000, 65536),
     )

@@ -57,6 +57,10 @@ class Drive(Preset):
             raise InputError(f"a disk needs rpm and seek. A drive without rpm is flash, and needs {listing(missing)}.")
         return self
 
+    def __hash__(self) -> int:
+        """Quicker than by all fields, for caches that every trial asks."""
+        return hash((self.name, self.capacity, self.seek, self.transfer_rate, self.price))
+
     @property
     def flash(self) -> Flash | None:
         return None if self.rpm is not None else Flash(*(getattr(self, name) for name in _FLASH_FIGURES))

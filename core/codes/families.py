@@ -43,22 +43,22 @@ class Code:
         """The code whose fragments are spread over hosts."""
         return self
 
-    @property
+    @cached_property
     def repair_reads(self) -> float:
         """The mean number of fragments read to restore one."""
         return self.k
 
-    @property
+    @cached_property
     def repair_sources(self) -> float:
         """The mean number of drives that they are read from."""
         return self.repair_reads
 
-    @property
+    @cached_property
     def degraded_reads(self) -> int:
         """The small reads that stand in for one of a lost data fragment."""
         return self.k
 
-    @property
+    @cached_property
     def parities_written(self) -> int:
         """The other fragments that change with one of data."""
         return self.m
@@ -76,11 +76,11 @@ class Clay(Code):
     def __str__(self) -> str:
         return f"clay:{self.k}+{self.m}"
 
-    @property
+    @cached_property
     def repair_reads(self) -> float:
         return (self.width - 1) / self.m
 
-    @property
+    @cached_property
     def repair_sources(self) -> float:
         return self.width - 1
 
@@ -98,15 +98,15 @@ class AzureLrc(Code):
     def structure(self) -> Structure:
         return Structure(self.m - self.groups, self.m - self.groups, self.groups, self.k // self.groups + 1, "azure")
 
-    @property
+    @cached_property
     def repair_reads(self) -> float:
         return ((self.k + self.groups) * self.degraded_reads + (self.m - self.groups) * self.k) / self.width
 
-    @property
+    @cached_property
     def degraded_reads(self) -> int:
         return self.k // self.groups
 
-    @property
+    @cached_property
     def parities_written(self) -> int:
         return self.m - self.groups + 1
 
@@ -124,11 +124,11 @@ class CephLrc(Code):
     def structure(self) -> Structure:
         return Structure(0, self.m - self.groups, self.groups, self.width // self.groups, "ceph")
 
-    @property
+    @cached_property
     def repair_reads(self) -> float:
         return self.degraded_reads
 
-    @property
+    @cached_property
     def degraded_reads(self) -> int:
         return self.width // self.groups - 1
 
@@ -156,15 +156,15 @@ class TwoLevel(Code):
     def outer(self) -> Code:
         return self.across
 
-    @property
+    @cached_property
     def repair_reads(self) -> float:
         return self.inside.k
 
-    @property
+    @cached_property
     def degraded_reads(self) -> int:
         return self.inside.k
 
-    @property
+    @cached_property
     def parities_written(self) -> int:
         return (self.across.m + 1) * (self.inside.m + 1) - 1
 

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import NoReturn
 
 from core.durability import analytic
 from core.durability.causes import Causes, Lifetime, ReadErrors
@@ -28,8 +29,11 @@ def evaluate(p: Operation, build: Build, drive: DriveFigures, rebuild_rate: floa
     """With the risk at the site, and at the ideal one."""
     placement, code = build.placement, build.code
     load = _load(p, build)
-    utilization, degraded, busy, response, wear_out = _served(load, placement, build.pooled, build.capacity_tb)
-    _check_load(p, build, load, utilization, degraded)
+    members = placement.drives if build.pooled else max(1 + placement.peers, 2)
+    utilization, degraded, busy, response = _served(load, members, placement.clustered and not build.pooled)
+    if response == math.inf:
+        _refuse_load(p, build, load, utilization, degraded)
+    wear_out = load.wear_out_years(build.capacity_tb)
     wear, extrapolated = relative_afr(utilization, p.temperature) if p.wear == "mint" else (1.0, False)
     causes = Causes.at(p.site, _lifetime(p, drive.afr * wear), _read_errors(p, build))
     repair, limit = pace(p, build, rebuild_rate, load, busy)
@@ -40,11 +44,13 @@ def evaluate(p: Operation, build: Build, drive: DriveFigures, rebuild_rate: floa
 
     slack, read_losses, write_losses, rack_losses, fatal_share = _margins(placement, build.min_size, build.disks)
     try:
-        risk = ideal = _risk(p, placement, causes, cases, slack)
+        risk, reading, writing = _closed_form(System(placement, causes, repair), slack)
+        if p.method != "analytic" or len(cases) > 1:
+            risk = _risk(p, placement, causes, cases, slack)
+        ideal = risk
         if causes.shared or repair.swap:
             alone = [(share, case._replace(swap=0.0)) for share, case in cases]
             ideal = _risk(p, placement, Causes(causes.life, causes.errors), alone, slack)
-        _, reading, writing = _closed_form(System(placement, causes, repair), slack)
     except OverflowError:
         raise Invalid(f"the code {code} has too many parities to count its losses on {build.disks:,} disks.") from None
 
@@ -126,20 +132,15 @@ def _load(p: Operation, build: Build) -> Load:
     return Load(p.drive, build.code, p.small_write, each, p.write_fraction, moved, build.striped, scrubbing)
 
 
-def _served(
-    load: Load, placement: Placement, pooled: bool, capacity_tb: float
-) -> tuple[float, float, float, float, float | None]:
-    """The utilization when whole, when degraded, and as a rebuild meets it; the response time; and the wear-out."""
-    utilization, degraded, hottest = load.utilizations(placement.drives if pooled else max(1 + placement.peers, 2))
-    busy = (degraded + min(hottest, 1)) / 2 if placement.clustered and not pooled else degraded
-    if max(utilization, degraded) >= 1:
-        return utilization, degraded, busy, math.inf, None
-    return utilization, degraded, busy, load.response_ms(), load.wear_out_years(capacity_tb)
+@lru_cache(maxsize=4096)
+def _served(load: Load, members: float, uneven: bool) -> tuple[float, float, float, float]:
+    """The utilization when whole, when degraded, and as a rebuild meets it; and the response time."""
+    utilization, degraded, hottest = load.utilizations(members)
+    busy = (degraded + min(hottest, 1)) / 2 if uneven else degraded
+    return utilization, degraded, busy, load.response_ms() if max(utilization, degraded) < 1 else math.inf
 
 
-def _check_load(p: Operation, build: Build, load: Load, utilization: float, degraded: float) -> None:
-    if max(utilization, degraded) < 1:
-        return
+def _refuse_load(p: Operation, build: Build, load: Load, utilization: float, degraded: float) -> NoReturn:
     if load.scrubbing >= 1:
         hours = load.scrubbing * (p.scrub_interval or 0)
         raise Invalid(f"scrub_interval={p.scrub_interval:g}h is too short: reading a drive takes {hours:.3g}h.")

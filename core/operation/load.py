@@ -86,9 +86,9 @@ class Load(NamedTuple):
 
     def wear_out_years(self, capacity_tb: float) -> float | None:
         """None for a disk, and where nothing is written."""
-        flash, written = self.drive.flash, self.access_rate * self.write_fraction * self.written * self.request_bytes
-        if flash is None or not written:
+        if (flash := self.drive.flash) is None or not self.access_rate * self.write_fraction:
             return None
+        written = self.access_rate * self.write_fraction * self.written * self.request_bytes
         return flash.endurance * _RATED_DAYS * capacity_tb * 1e12 / (written * SECONDS_PER_YEAR)
 
     def response_ms(self) -> float:
@@ -112,11 +112,11 @@ class Load(NamedTuple):
         parity = mean + turn * (self.scheme == "xor"), access[1]  # modified by its own drive
         one, other = _moments(reads + writes * strips + scrubs, access), _moments(writes * (m + 1 - strips), parity)
         fresh = one[0] + other[0], one[1] + other[1], one[2] + other[2]
-        wait = spread = 0.0
+        wait, spread, moving = 0.0, 0.0, reads + writes * (m + 1 + strips)
         for _ in range(_ROUNDS if rate or scrubs else 1):
             reading = wait + mean + _excess(strips, wait, spread, access[1])
-            still = math.exp(-(reads + writes * (m + 1 + strips)) * reading)
-            rewrite = still * turn + (1 - still) * mean, (1 - still) * access[1]
+            moved = -math.expm1(-moving * reading)
+            rewrite = turn + moved * (mean - turn), moved * access[1]
             wait, again, spread = _waits(fresh, _moments(writes * strips, rewrite), mean)
         queue, service = (again, rewrite) if self.scheme == "rmw" else (wait, parity)
         rewriting = queue + service[0] + _excess(m + (self.scheme != "xor"), queue, spread, service[1])
@@ -164,9 +164,10 @@ def _excess(count: int, wait: float, spread: float, variance: float) -> float:
     A wait is either none or exponential, and service is normal. Their effects add as deviations do.
     """
     waiting, chance = 0.0, 2 / (1 + spread) if spread > 1 else 1.0
-    if wait:
-        for some in range(2, count + 1):
-            waiting += (1 - (1 - chance) ** some) / some
+    none = idle = 1 - chance
+    for some in range(2, count + 1 if wait else 0):
+        none *= idle
+        waiting += (1 - none) / some
     return math.hypot(waiting * wait / chance, math.sqrt(variance) * _normal_maximum(count))
 
 

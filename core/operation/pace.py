@@ -22,7 +22,9 @@ class Pace(NamedTuple):
 def pace(p: Operation, build: Build, wanted: float, load: Load, busy: float) -> Pace:
     """`wanted` is in MB/s a drive, and `busy` the utilization of the drives that a rebuild reads."""
     code, placement = build.code, build.placement
-    rate, limit = min((wanted, "rebuild_rate"), *_drive_rates(load, min(busy, _BUSIEST)), key=lambda pair: pair[0])
+    rate, limit = _drive_rate(load, min(busy, _BUSIEST))
+    if wanted <= rate:
+        rate, limit = wanted, "rebuild_rate"
     reads, many = code.repair_reads, code.inside.k if isinstance(code, TwoLevel) else code.k
     caps = [math.inf] * 3
     if p.network_rate is not None:
@@ -71,7 +73,7 @@ def check_network(p: Operation, repair: Repair, failures_a_year: float) -> None:
         )
 
 
-def _drive_rates(load: Load, busy: float) -> list[tuple[float, str]]:
+def _drive_rate(load: Load, busy: float) -> tuple[float, str]:
     """A disk rebuilds a track at a time in the gaps between requests. If one came, the arm must go there and back.
 
     A step waits for the slowest of its sources. The two roots that stand for that are fitted to `study=array`.
@@ -81,11 +83,12 @@ def _drive_rates(load: Load, busy: float) -> list[tuple[float, str]]:
     if drive.mechanics and drive.mechanics.bus_sector_time:
         stream = min(stream, 0.512 / drive.mechanics.bus_sector_time)
     if not busy:
-        return [(stream, "transfer_rate")]
+        return stream, "transfer_rate"
     if drive.rpm is None or drive.seek is None:
-        return [(stream * (1 - busy), "load")]
+        return stream * (1 - busy), "load"
     turn, sources = drive.revolution_ms, max(code.repair_sources, 1)
     track = drive.transfer_rate * (turn + 0.1 * drive.seek)
     moving = (2 * drive.seek + turn) * -math.expm1(-busy * math.sqrt(sources))
     choice = math.sqrt(code.k / max(code.width - 1, code.k)) if sources == code.k else 1.0
-    return [(stream, "transfer_rate"), (track * (1 - busy) / (track / stream + moving) / choice, "load")]
+    loaded = track * (1 - busy) / (track / stream + moving) / choice
+    return (loaded, "load") if loaded < stream else (stream, "transfer_rate")

@@ -1,7 +1,7 @@
 """Fail-slow drives: one slows the requests that touch it, and its group's rebuilds, until it is replaced."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from core.detection import days_to_flag
 from core.durability.repair import Repair
@@ -9,8 +9,7 @@ from core.operation.parameters import Operation
 from core.units import HOURS_PER_YEAR
 
 
-@dataclass(frozen=True)
-class SlowDrives:
+class SlowDrives(NamedTuple):
     """`rate` is per drive-year, and each stays for `stay` years."""
 
     rate: float
@@ -26,6 +25,8 @@ class SlowDrives:
 
     def response_factor(self, write_fraction: float, parity: int) -> float:
         """A read touches one drive, and a write waits for the slowest of m + 1."""
+        if not self.rate:
+            return 1.0
         healthy = 1 / (1 + self.rate * self.stay)
         slowed = 1 - (1 - write_fraction) * healthy - write_fraction * healthy ** (parity + 1)
         return 1 + slowed * (self.factor - 1)

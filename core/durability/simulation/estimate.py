@@ -15,7 +15,7 @@ from core.durability.simulation.world import build, new_state
 
 _FEWEST_MISSIONS = 40
 _PILOT_PROBES = 1000, 320  # the second where a host is in thousands of groups, and probes are dear
-_FEWEST_PILOTS = 2.5  # the least size of a run, in pilots
+_FEWEST_PILOTS = 2  # the least size of a run, in pilots
 _LARGEST_BATCH = 400_000  # incidents and probes
 _MARGIN = 1.4
 _COMMON = 0.1  # a chance of loss above which it may be quicker to count the missions that lose data
@@ -28,7 +28,7 @@ def risk(system: System, random: np.random.Generator, relative_error: float, max
     """
     sampler = _Sampler(system, random)
     for _ in range(3 if system.causes.shared else 0):
-        sampler.sample(sampler.pilot)
+        sampler.sample(0.6 * sampler.pilot)
         learn(sampler.plan, sampler.first)
     found, played = sampler.sample(sampler.pilot)
     probed = found[:, :-1].sum(axis=1)

@@ -184,10 +184,8 @@ def _planted_is_witness(w: World, s: State, depth: int, level: int) -> bool:
     """The witness of a loss is what is left after dropping, oldest first, each incident that it can do without."""
     jobs, witness = s.jobs[: s.head[0].jobs], True
     for at in range(len(jobs) if len(jobs) > depth or depth > level else 0):
-        incident, first = jobs[at].incident, True
-        for earlier in range(at):
-            first &= jobs[earlier].incident != incident
-        if first and witness:
+        incident = jobs[at].incident
+        if witness and not (at and jobs[at - 1].incident == incident):
             for job in jobs:
                 job.dropped |= job.incident == incident
             needed = cover(w, s) < level

@@ -53,7 +53,10 @@ def rebuild(w: World, s: State, span: float) -> float:
 
 @helper_kernel
 def _settle_rows(w: World, s: State) -> None:
-    """A fragment that is restored ahead of its job is work that the job need not do."""
+    """A fragment that is restored ahead of its job is work that the job need not do.
+
+    The jobs of one incident share that relief, so that they still end together, in one event.
+    """
     head, first = s.head[0], s.head[0].serial
     mark(w, s, True)
     for job in s.jobs[: head.jobs]:
@@ -68,11 +71,18 @@ def _settle_rows(w: World, s: State) -> None:
             oldest = refresh(w, s, at)
             if done and row.level == level:
                 job = s.jobs[oldest]
-                job.size, row.serial = max(job.size - w.rules[0].share, 1e-6), job.serial + 1
+                job.relief, row.serial = job.relief + w.rules[0].share, job.serial + 1
             if done or row.level < level:
                 row.left = 1.0
                 refresh(w, s, at)
     mark(w, s, False)
+    start, relief, size = 0, 0.0, 0.0
+    for at in range(head.jobs):
+        relief, size, s.jobs[at].relief = relief + s.jobs[at].relief, size + s.jobs[at].size, 0.0
+        if at + 1 == head.jobs or s.jobs[at + 1].incident != s.jobs[at].incident:
+            for job in s.jobs[start : at + 1]:
+                job.size *= max(1 - relief / size, 1e-6)
+            start, relief, size = at + 1, 0.0, 0.0
     kept = 0
     for at in range(head.rows):
         if s.rows[at].level > 1 or s.rows[at].serial > first:

@@ -37,7 +37,7 @@ _GROUP = _record("tally row active")
 _CELL = _record("zone size places lost")
 _HEAD = _record("jobs rows taken cursor end top serial tag lost_groups", "now errors struck drain")
 # A planted job's `incident` is below 0. Its `place` is in the tagged group, or -1. It is `urgent` once it is spread.
-_JOB = _record("drive incident kind place spreads urgent serial dropped", "wait left size speed")
+_JOB = _record("drive incident kind place spreads urgent serial dropped", "wait left size relief speed")
 # A group's urgent fragments are restored oldest first: those of jobs before `serial` are back.
 _ROW = _record("group level serial", "left speed")
 INCIDENT = _record("kind unit size seed", "time")
