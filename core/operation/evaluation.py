@@ -160,10 +160,13 @@ def _refuse_load(p: Operation, build: Build, load: Load, utilization: float, deg
 
 def _lifetime(p: Operation, afr: float) -> Lifetime:
     if p.afr_age is None:
-        return Lifetime.averaging(afr, p.weibull_shape, p.age, p.mission)
-    life = Lifetime.pinned(afr, p.afr_age, p.weibull_shape, p.age, p.mission)
-    if life.afr > 10:
-        raise Invalid(f"drives that fail at afr at afr_age={p.afr_age:g}y are all worn out at age={p.age:g}y.")
+        life = Lifetime.averaging(afr, p.weibull_shape, p.age, p.mission)
+    elif (life := Lifetime.pinned(afr, p.afr_age, p.weibull_shape, p.age, p.mission)).afr > 10:
+        raise Invalid(f"drives that fail at afr at afr_age={p.afr_age:g}y fail within weeks at age={p.age:g}y.")
+    if p.method == "simulate" and life.shape < 1 and life.scale / HOURS_PER_YEAR**life.shape > 0.5:
+        raise Invalid(
+            f"with weibull_shape={life.shape:g} and this afr and age, most new drives die in their first hour."
+        )
     return life
 
 

@@ -44,7 +44,7 @@ def downtime(timing: Timing, slack: int) -> float:
         (by_racks, placement.racks, rack, lost_rack),
     ):
         share = _some_set(sets, count, out) - (_some_set(sets, count, lost) if whole else 0.0)
-        down, up = down + up * share, up * (1 - share)
+        down, up = down + up * max(share, 0), up * (1 - max(share, 0))
     return down
 
 
