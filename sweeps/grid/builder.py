@@ -69,7 +69,8 @@ class Builder:
     def default(self, name: str) -> Values:
         """What the study's own YAML file says."""
         study = self._recipe.composer.compose({"study": self._recipe.model.name})
-        return check(self._axes.field(name), [study.values[name]], study.choices.get(name))
+        value = study.values[name] if name in study.values else self._defaults[name]
+        return check(self._axes.field(name), [value], study.choices.get(name))
 
     def _inner_items(self, name: str, config: Mapping[str, Any]) -> list[Any]:
         """With the options that the study finds in its inputs, such as the models in drive statistics."""

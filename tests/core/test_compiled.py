@@ -10,6 +10,7 @@ from core import kernel_cache
 from core.mixing import scramble
 
 
+@pytest.mark.slow
 def test_an_edit_to_a_helper_in_another_file_is_noticed(here):
     package = here / "kernels"
     package.mkdir()
@@ -29,6 +30,7 @@ def test_an_edit_to_a_helper_in_another_file_is_noticed(here):
     assert outputs == ["1 0", "1 1", "2 0"]
 
 
+@pytest.mark.slow
 def test_a_users_kernel_may_call_ours_and_hash_text_from_the_cache(here):
     (here / "own.py").write_text(
         "import numpy as np\nfrom core.compiled import kernel, scrambled\n"

@@ -56,6 +56,7 @@ except sweeps.InputError as error:
 """
 
 
+@pytest.mark.slow
 def test_a_notebooks_function_on_two_rays_in_one_process(here):
     ended = subprocess.run([sys.executable, "-c", NOTEBOOK], capture_output=True, text=True, timeout=200)
     assert ended.returncode == 0, ended.stderr

@@ -32,6 +32,7 @@ def ray_processes(driver):
     return wait_until(lambda: rows_in() and driver.children(recursive=True))
 
 
+@pytest.mark.slow
 def test_a_killed_worker_then_ctrl_c_then_resume(toy, here):
     driver = start(*SLOW, "run.engine=ray", "run.cpus=2", start_new_session=True)
     family = ray_processes(driver)
@@ -54,6 +55,7 @@ def test_a_killed_worker_then_ctrl_c_then_resume(toy, here):
     assert_undisturbed(6000)
 
 
+@pytest.mark.slow
 def test_no_ray_process_outlives_a_killed_driver_and_its_lock_does_not_block(toy):
     driver = start(*SLOW, "run.engine=ray")
     family = ray_processes(driver)
@@ -170,6 +172,7 @@ def test_a_disk_that_is_really_full_then_has_space_again(here):
     assert_undisturbed(30_000)
 
 
+@pytest.mark.slow
 def test_after_a_trial_has_killed_the_driver_auto_goes_to_ray(here):
     write_study(here)
     words = [*RUN_TOY, "run.out=out", "a=range(10)", "fault=exit"]

@@ -49,6 +49,7 @@ if hasattr(os, "sched_setaffinity"):
 """
 
 
+@pytest.mark.slow
 def test_ray_and_the_report_on_one_core_without_a_home_or_fork(here):
     write_study(here)
     (here / "sitecustomize.py").write_text(HOMELESS)

@@ -40,6 +40,7 @@ def mean_peers(groups, drives):
 
 
 @pytest.mark.parametrize("kind", ["ceph", "crush"])
+@pytest.mark.slow
 def test_drawn_groups_are_as_fatal_as_cephs(real_data, kind):
     for row, cluster, pool in table(real_data, kind):
         if int(row["pgs_incomplete"]):

@@ -134,6 +134,7 @@ def test_delays_fall_with_the_slowdown_and_a_slight_one_is_never_found():
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
+@pytest.mark.slow
 def test_held_out_real_hosts(real_data):
     hosts = [host for host in real.healthy_hosts(real_data) if not real.chose_limits(host)]
     assert len(hosts) == 8

@@ -24,7 +24,7 @@ from tests.sweeps.toys import (
     write_study,
 )
 
-pytestmark = pytest.mark.skipif(not can_isolate(), reason="needs network and mount namespaces")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not can_isolate(), reason="needs network and mount namespaces")]
 
 WHERE = """
 import os, time
@@ -96,6 +96,8 @@ for name, grid in %r.items():
 
 def test_every_study_gives_the_metrics_of_a_local_run(cluster, here):
     grids = {name: read_yaml(ROOT / "tests/contract" / f"{name}.yaml")["grid"] for name in Catalog().groups["study"]}
+    (here / "plan.yaml").write_text((ROOT / "tests/contract/assess_plan.yaml").read_text())
+    grids["assess"]["topology"] = "plan.yaml"
     grids |= write_inputs(here)
     ran = cluster.run(sys.executable, "-c", EVERY_STUDY % grids, cluster.address)
     assert ran.returncode == 0, ran.stderr
@@ -175,8 +177,8 @@ def test_local_rays_and_a_cluster_with_a_token_in_turn(cluster, here):
 
 
 OTHER_VERSION = {
-    "ray": "import ray; ray.__version__ = '2.1.0'",
-    "numpy": "import importlib.metadata as m; v = m.version; m.version = lambda n: '1.1.0' if n == 'numpy' else v(n)",
+    "ray": ("sitecustomize.py", "import ray; ray.__version__ = '2.1.0'"),
+    "numpy": ("numpy-1.1.0.dist-info/METADATA", "Name: numpy\nVersion: 1.1.0\n"),
 }
 
 
@@ -191,7 +193,9 @@ OTHER_VERSION = {
     ],
 )
 def test_what_cannot_join_gets_one_message(cluster, here, trouble, message):
-    (here / "sitecustomize.py").write_text(OTHER_VERSION.get(trouble, ""))
+    file, text = OTHER_VERSION.get(trouble, ("nothing", ""))
+    (here / file).parent.mkdir(exist_ok=True)
+    (here / file).write_text(text)
     variables = {"PYTHONPATH": str(here), **({"RAY_AUTH_TOKEN": "wrong"} if trouble == "token" else {})}
     address = {"address": f"{HOST}:6380", "dashboard": f"{HOST}:8265"}.get(trouble, cluster.address)
     status, output = finish(cluster.sweeps(*RUN_TOY, f"run.address={address}", **variables))
