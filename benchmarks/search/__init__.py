@@ -11,22 +11,21 @@ from benchmarks.search.problem import Problem
 from benchmarks.search.reported import PROBLEMS
 
 TRIALS, LONGER = 500, 2000
-SEEDS, TPE_SEEDS = 5, 3  # TPE is slow
-TPE, PLAIN = "Optuna TPE", "plain surrogate"
-LIBRARIES = ("Optuna NSGA-II", "pymoo", TPE)
+QUICK, FULL = (3, 1), (5, 3)  # seeds for each method, and for TPE, which is slow
+TPE = "Optuna TPE"
+_GO_ON = ("Optuna NSGA-II", "pymoo")  # to the longer search
 _LENGTHS = (1000, 10_000, 100_000)
 
 
-def medians(method: str, problem: Problem, trials: int = TRIALS) -> tuple[float, float]:
-    """The score, and the method's own seconds for each trial."""
-    runs = [search(method, problem, trials, seed) for seed in range(TPE_SEEDS if method == TPE else SEEDS)]
-    return float(np.median([problem.score(costs) for costs, _ in runs])), float(np.median([cost for _, cost in runs]))
-
-
-def compare(problem: Problem) -> Iterator[Figure]:
-    score, cost = {}, {}
+def compare(problem: Problem, seeds: tuple[int, int]) -> Iterator[Figure]:
+    score, cost, longer = {}, {}, {}
     for method in METHODS:
-        score[method], cost[method] = medians(method, problem)
+        goes_on = problem is POOL and method in _GO_ON
+        runs = [search(method, problem, LONGER if goes_on else TRIALS, seed) for seed in range(seeds[method == TPE])]
+        score[method] = float(np.median([problem.score(costs[:TRIALS]) for costs, _ in runs]))
+        cost[method] = float(np.median([seconds for _, seconds in runs]))
+        if goes_on:
+            longer[method] = float(np.median([problem.score(costs) for costs, _ in runs]))
     ours = score.pop("ours")
     yield Figure(
         f"`{problem.name}` ({problem.about}): score after {TRIALS} trials",
@@ -35,8 +34,7 @@ def compare(problem: Problem) -> Iterator[Figure]:
         "at least the best",
         ours >= max(score.values()),
     )
-    if problem is POOL:
-        longer = {method: medians(method, problem, LONGER)[0] for method in LIBRARIES if method != TPE}
+    if longer:
         peers = ", ".join(f"{method} {each:.3f}" for method, each in longer.items())
         yield Figure(
             f"The same, and peers after {LONGER:,}",
@@ -67,5 +65,5 @@ def growth(problem: Problem) -> Figure:
 
 def figures() -> Iterator[Figure]:
     for problem in PROBLEMS:
-        yield from compare(problem)
+        yield from compare(problem, QUICK)
     yield growth(PROBLEMS[-1])

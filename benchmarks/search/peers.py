@@ -73,7 +73,8 @@ def at_random(run: Run, trials: int, seed: int) -> None:
     run.at(np.random.default_rng(seed).random((trials, len(run.problem.axes))))
 
 
-def by_optuna(sampler: str, run: Run, trials: int, seed: int) -> None:
+def by_optuna(sampler: str, at_once: int, run: Run, trials: int, seed: int) -> None:
+    """NSGA-II learns nothing within a generation, so a whole one runs `at_once`."""
     import optuna
 
     problem = run.problem
@@ -85,18 +86,22 @@ def by_optuna(sampler: str, run: Run, trials: int, seed: int) -> None:
             return trial.suggest_categorical(name, axis)
         return axis[trial.suggest_int(name, 0, len(axis) - 1)]
 
-    def objective(trial: optuna.Trial) -> list[float]:
-        ((costs, excess),) = run.evaluate([[suggest(trial, name, axis) for name, axis in problem.axes.items()]])
-        invalid = bool(np.isnan(costs).any())
-        trial.set_user_attr("excess", [_BAD * invalid, *np.nan_to_num(excess).tolist()])
-        return [_BAD] * len(costs) if invalid else [float(cost) for cost in costs]
+    def step(study: optuna.Study, size: int) -> None:
+        asked = [study.ask() for _ in range(size)]
+        designs = [[suggest(trial, name, axis) for name, axis in problem.axes.items()] for trial in asked]
+        for trial, (costs, excess) in zip(asked, run.evaluate(designs), strict=True):
+            invalid = bool(np.isnan(costs).any())
+            trial.set_user_attr("excess", [_BAD * invalid, *np.nan_to_num(excess).tolist()])
+            study.tell(trial, [_BAD] * len(costs) if invalid else [float(cost) for cost in costs])
 
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     with warnings.catch_warnings(action="ignore"):
         limits = (lambda trial: trial.user_attrs["excess"]) if problem.limits else None
         chosen = getattr(optuna.samplers, sampler)(seed=seed, constraints_func=limits)
         count = len(problem.minimize) + len(problem.maximize)
-        optuna.create_study(directions=["minimize"] * count, sampler=chosen).optimize(objective, trials)
+        study = optuna.create_study(directions=["minimize"] * count, sampler=chosen)
+        while len(run.costs) < trials:
+            step(study, at_once)
 
 
 def by_pymoo(run: Run, trials: int, seed: int) -> None:
@@ -171,9 +176,9 @@ def plain_surrogate(run: Run, trials: int, seed: int) -> None:
 METHODS: dict[str, Callable[[Run, int, int], None]] = {
     "ours": ours,
     "random": at_random,
-    "Optuna NSGA-II": partial(by_optuna, "NSGAIISampler"),
+    "Optuna NSGA-II": partial(by_optuna, "NSGAIISampler", _POPULATION),
     "pymoo": by_pymoo,
-    "Optuna TPE": partial(by_optuna, "TPESampler"),
+    "Optuna TPE": partial(by_optuna, "TPESampler", 1),
     "plain surrogate": plain_surrogate,
 }
 

@@ -10,6 +10,7 @@ from core.errors import Invalid
 _RNG = np.random.default_rng(1)
 _TABLES, _SHIFTS = _RNG.random((2, 10, 4, 4, 4)), _RNG.uniform(-2, 2, 8)
 _WORTH, _WEIGHT = _RNG.uniform(10, 100, (2, 20)), _RNG.uniform(10, 100, 20)
+_LUCKY = _RNG.random((30, 26)) < 1 / 8
 _MEDIA = {"disk": (1.0, 8.0, 0.02), "dense": (0.7, 14.0, 0.03), "flash": (4.0, 0.5, 0.005), "tape": (0.3, 90.0, 0.01)}
 
 
@@ -84,6 +85,23 @@ def cabinets(count: Any, width: Any, copies: Any, boxes: Any, pace: Any) -> dict
     return {"cost": (count + 9 * boxes) / space, "safety": safety, "space": space, "spread": spread, "wait": wait}
 
 
+def vaults(count: Any, width: Any, copies: Any, sites: Any, kind: Any, pace: Any) -> dict[str, Any]:
+    """Made up: the safe end of the front is long and nearly flat, and lies on islands between poorer designs."""
+    share, shared = np.ceil((width + copies) / sites), np.asarray(kind) == "shared"
+    spread, held = copies // share, np.where(shared, count, count // (width + copies) * (width + copies))
+    space, roomy = np.floor(held * width / (width + copies) / 3) * 3 + 0.1, shared & (count % sites > 0)
+    local = count * (width * 3e-4 / np.minimum(pace, 3) / np.where(roomy, 9, 1)) ** (copies / 2) * share**1.5
+    risk = local + sites * np.where(roomy, 1e-7, 1e-4) ** spread
+    cost, wait = (count + 14 * sites) / space, 8 + 300 * (2 + copies) / count
+    return {"cost": cost, "safety": -np.log10(risk), "space": space, "spread": spread, "wait": wait}
+
+
+def needles(count: Any, width: Any, copies: Any, sites: Any, kind: Any, pace: Any) -> dict[str, Any]:
+    """`vaults`, in which one pair of `width` and `sites` in eight is far safer, and no neighbour gives that away."""
+    metrics = vaults(count, width, copies, sites, kind, pace)
+    return metrics | {"safety": metrics["safety"] * np.where(_LUCKY[width, sites], 1.5, 1)}
+
+
 def _zdt3_front() -> Any:
     return np.array([list(zdt3(x, 0.3).values()) for x in np.linspace(0, 1, 5000)])
 
@@ -109,6 +127,14 @@ _CABINETS = {
     "boxes": range(2, 42),
     "pace": range(10, 101, 10),
 }
+_VAULTS: dict[str, Any] = {
+    "count": range(40, 500, 6),
+    "width": range(2, 30),
+    "copies": range(1, 9),
+    "sites": range(2, 26),
+    "kind": ["own", "shared"],
+    "pace": range(1, 6),
+}
 _ISLANDS = [("space", ">=", 100), ("space", "<=", 160), ("spread", ">=", 2), ("wait", "<=", 38)]
 _WINDOW = [("space", ">=", 200), ("space", "<=", 230), ("wait", "<=", 16)]
 
@@ -133,4 +159,6 @@ PROBLEMS = [
     ),
     Problem("shelves", "4 million designs, 3 limits", _SHELVES, shelves, ["cost"], ["safety"], _WINDOW),
     Problem("cabinets", "48 million designs, 4 limits", _CABINETS, cabinets, ["cost"], ["safety"], _ISLANDS),
+    Problem("vaults", "4 million designs, 4 limits", _VAULTS, vaults, ["cost"], ["safety"], _ISLANDS),
+    Problem("needles", "4 million designs, 4 limits", _VAULTS, needles, ["cost"], ["safety"], _ISLANDS),
 ]
