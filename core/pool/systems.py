@@ -52,7 +52,7 @@ def _declustered(
     kept, stripe = 1 - p.spares / disks, capacity_tb * code.k
     if disks - p.spares < code.width:
         raise Invalid(f"the code {code} and spares={p.spares} need at least {code.width + p.spares} disks.")
-    data = fill * kept * design.stripes * code.width / disks  # as a share of a mean drive
+    data = fill * kept  # What the larger hosts have beyond that is no room: the rule keeps the others' fragments out.
     room = min(disks * (1 - data / most) + 1e-9, disks - code.width)
     targets, each = design.targets, design.groups * code.width / disks
     if stays_in_host:

@@ -4,6 +4,7 @@ import sys
 import time
 
 import numpy as np
+import pytest
 from filelock import FileLock
 
 from core import kernel_cache

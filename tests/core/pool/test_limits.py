@@ -79,6 +79,11 @@ def test_a_declustered_pool_needs_room_to_spread_a_rebuild(pool):
     assert full["nines"] + 1.5 < spare["nines"] < roomy["nines"]
 
 
+def test_space_that_the_rule_cannot_use_is_no_room_to_rebuild():
+    results = [helpers.pool(placement="declustered", code="4+6", hosts=5, disks=disks) for disks in (152, 160, 168)]
+    assert {result["rebuild_limit"] for result in results} == {"no_room"}
+
+
 def test_without_a_spare_a_rebuild_waits_for_the_swap(pool):
     design = {"site_replace_delay": "10d", "detect_delay": 0, "rebuild_time": "1d", "ure_rate": 0}
     none, left_over, asked = (pool(**design, **more) for more in ({"disks": 55}, {"disks": 56}, {"spares": 6}))
