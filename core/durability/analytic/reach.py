@@ -146,6 +146,16 @@ def _by_rule(design: Even, kind: int, count: int) -> Reach:
     else:
         level, drawn = spread.split(width, [size for unit in cells for size in unit])
         units = Counter((sum(min(size, level) for size in unit), sum(size > level for size in unit)) for unit in cells)
+    if (
+        design.domain == "rack" and kind == HOSTS and design.hosts % design.racks
+    ):  # fewer hosts in a rack hold more each
+        level = spread.split(width, list(map(sum, racks)))[0]
+        uneven = Counter(
+            (min(size, level // len(rack)), int(size > level // len(rack))) for rack in racks for size in rack
+        )
+        rest = width - sum(sure * number for (sure, _), number in uneven.items())
+        if rest <= sum(free * number for (_, free), number in uneven.items()):
+            drawn, units = rest, uneven
     reach = _drawn(tuple(units.items()), drawn, count)
     if design.domain == "rack" and kind == HOSTS and max(design.crowded) == 1:  # hosts of a rack may exclude each other
         hosts = tuple((1,) * len(rack) for rack in racks)

@@ -37,6 +37,8 @@ def doubt(timing: Timing, term: Term, window: float, followed: bool) -> float:
         total += math.sqrt(max(1 / term.sets - 1 / units, 0))  # one drawing of the groups differs from the next
     if term.hosts and placement.disks % placement.hosts and placement.disks < 3 * placement.hosts:
         total += 0.2
+    if term.hosts and isinstance(placement, Even) and placement.domain == "rack" and not placement.clustered:
+        total += 0.3 * bool(placement.hosts % placement.racks)
     if incidents == 1:
         return total
     lost = placement.drives * (term.hosts / placement.hosts + term.racks / placement.racks)

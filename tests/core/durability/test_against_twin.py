@@ -94,7 +94,11 @@ def random_system(seed):
     """All causes on. Each family in turn, clustered and in listed groups."""
     rng, code = random.Random(seed), CODES[seed % len(CODES)]
     groups = 6 if seed // len(CODES) % 2 else None
-    causes = {"host_loss": rng.uniform(0.03, 0.15), "rack_loss": 0.02, "bursts": Bursts(0.05, 2.2, rng.random())}
+    causes = {
+        "host_loss": rng.uniform(0.03, 0.15) + 0.3 * ("/" in code),
+        "rack_loss": 0.02,
+        "bursts": Bursts(0.05, 2.2, rng.random()),
+    }
     cap = rng.choice([math.inf, 2.0])
     return system(
         *(

@@ -132,6 +132,13 @@ def test_the_closed_form_follows_hosts_where_the_first_order_is_not_plain(values
     )
 
 
+def test_a_rack_of_one_host_puts_its_whole_share_on_that_host():
+    design = {"code": "6+3", "disks": 60, "racks": 4, "failure_domain": "rack", "placement": "declustered"}
+    exact, simulated = (pool(**design, site="typical", method=method) for method in METHODS)
+    assert exact["p_loss"] == pytest.approx(simulated["p_loss"], rel=0.3)
+    assert exact["p_loss_is_rough"]
+
+
 def test_the_closed_form_is_within_15_percent_unless_it_says_otherwise():
     """With 8 parities and declustering it is too low by half, which is why there is a flag."""
     assert bare_pool(3, code="20+8", disks=60, afr="2%", placement="declustered", fill=0.8)["p_loss_is_rough"]
