@@ -10,7 +10,7 @@ import pandas as pd
 import sweeps
 from benchmarks.measure import Figure, run_sweeps, scratch, yardstick_seconds
 
-ALL_CAUSES = {
+ALL_CAUSES: dict[str, Any] = {
     "site": "bursty",
     "site.rack_loss_rate": "0.01%",
     "defect_rate": 0.03,
@@ -32,9 +32,14 @@ def _trials(folder: Path, values: dict[str, Any]) -> pd.DataFrame:
 
 
 def _analytic(folder: Path) -> Iterator[Figure]:
-    grid = {"disks": "range(40,140,4)", "code": "8+3,17+3,12+4", "placement": "all", "access_rate": "range(0,500,25)"}
+    grid: dict[str, Any] = {
+        "disks": "range(40,140,4)",
+        "code": "8+3,17+3,12+4",
+        "placement": "all",
+        "access_rate": "range(0,500,25)",
+    }
     wide = {"disks": "range(420,840,21)", "hosts": 21, "code": "17+4/3+2", "placement": "all", "racks": 3}
-    cases = {
+    cases: dict[str, tuple[dict[str, Any], float]] = {
         "An analytic trial at the ideal site": (grid, 125e-6 * yardstick_seconds()),  # release 1.0's, in yardsticks
         "An analytic trial with all causes on": (grid | ALL_CAUSES | {"hosts": 12, "racks": 3}, 500e-6),
         "The same, each with a new design 105 wide": (wide | ALL_CAUSES, 5e-3),
