@@ -1,4 +1,4 @@
-"""`python -m benchmarks [NAME ...]` prints the table in docs/performance.md."""
+"""`python -m benchmarks [NAME ...]` prints the figures in docs/performance.md."""
 
 import importlib
 import sys
