@@ -77,9 +77,6 @@ class ReadErrors(NamedTuple):
     period: float = np.inf
     age: float = 0.0
 
-    def scaled(self, factor: float) -> "ReadErrors":
-        return self._replace(steady=self.steady * factor, growth=self.growth * factor)
-
     def levels(self, mission: float) -> list[tuple[float, float]]:
         """Shares of the mission, each with its errors: a quadrature."""
         if not self.growth:
